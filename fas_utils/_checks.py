@@ -1,0 +1,116 @@
+"""Argument checks. Each error names the argument, its value and what is allowed."""
+
+import numbers
+import reprlib
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+MAX_PORTS = 100_000
+MAX_DENSE_PORTS = 5_000
+MAX_WIDTH = 200
+MAX_BYTES = 4e9
+
+
+class Immutable:
+    """Attributes are set once, by ``_set``, and arrays among them become read-only."""
+
+    def _set(self, **attributes: object) -> None:
+        for name, value in attributes.items():
+            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(
+            f"cannot change {name!r}: a {type(self).__name__} is immutable"
+        )
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def number(name: str, value: Any, low: float, high: float) -> float:
+    """One real number from low to high."""
+    return float(_scalar(name, value, low, high, "a number"))
+
+
+def count(name: str, value: Any, low: int, high: float) -> int:
+    """One whole number from low to high; 100.0 will do."""
+    value = _scalar(name, value, low, high, "a whole number")
+    if value == np.inf or value != int(value):
+        raise ValueError(f"{name} must be a whole number, got {value}")
+    return int(value)
+
+
+def _scalar(name: str, value: Any, low: float, high: float, kind: str) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    rule = f"{name} must be {kind} from {low:,} to {high:,}"
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{rule}, got {reprlib.repr(value)}")
+    if not (value <= high and not value < low):
+        raise ValueError(f"{rule}, got {value}")
+    return value
+
+
+def reals(
+    name: str, value: ArrayLike, low: float = -np.inf, high: float = np.inf
+) -> Array:
+    """An array, of any shape, of real numbers from low to high."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(
+            f"{name} must be a rectangular array, got {reprlib.repr(value)}"
+        ) from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold real numbers, got {reprlib.repr(value)}")
+    fits_in_memory(name, array.size, 8)
+    array = array.astype(float)
+    outside = ~((array >= low) & (array <= high))
+    if outside.any():
+        raise ValueError(
+            f"{name} must hold numbers from {low:g} to {high:g}, "
+            f"got {array[outside][0]}"
+        )
+    return array
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be None, a non-negative integer or a Generator, got {rng!r}"
+        ) from None
+
+
+def fits_in_memory(name: str, items: int, bytes_each: int) -> None:
+    if items * bytes_each > MAX_BYTES:
+        raise ValueError(
+            f"{name} is too large: {items:,} values would take "
+            f"{items * bytes_each / 1e9:.3g} GB, and the limit is 4 GB"
+        )
+
+
+def unwrap(array: NDArray[Any]) -> Any:
+    """A scalar in gives a scalar out."""
+    return array.item() if array.ndim == 0 else array
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the package the cause lies."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, RuntimeWarning, stacklevel=level)

@@ -1,0 +1,84 @@
+"""The paper's second stage: a product of single integrals."""
+
+import math
+
+import numpy as np
+
+from . import _checks as check
+from ._channel import Channel
+from ._checks import Array
+from ._integrals import in_blocks, log_block_outage, log_odds, sum_over_ports
+from ._model import ChannelModel, power
+
+_RANK_SLOPE = 3.1935  # the paper's fitted constant a
+_HALF_CORRELATION = 1.52  # J₀ falls to 1/2 here
+
+
+class SecondStage(ChannelModel):
+    r"""The second-stage approximation, Theorem 9 of the paper.
+
+    .. math::
+        P_\mathrm{out} = \prod_{k=1}^N E(\rho_k, R)^{1/R}, \qquad
+        E(\rho, L) = \int_0^\infty e^{-t} \left[1 - Q_1\left(
+        \sqrt{\tfrac{2\rho t}{1-\rho}}, \sqrt{\tfrac{2x}{1-\rho}}\right)\right]^L dt
+
+    Here :math:`x = 10^{\text{dB}/10}`, and :math:`\rho_k` is the share of port k's
+    power in the kept modes. The formula is evaluated to a relative error of 1e-7.
+
+    RANGE
+
+    Parameters
+    ----------
+    channel
+        Any channel. One made from a covariance has no width for the default formulas,
+        and needs both ``rank`` and ``repeats``.
+    rank
+        The modes kept, 1 to N. By default :math:`\lceil 3.1935\,WN/(N-1) \rceil`,
+        clipped to 1…N−1.
+    repeats
+        R, 1 to N. By default :math:`\lfloor 1.52\,(N-1)/2\pi W \rfloor`, clipped to
+        1…N.
+
+    Examples
+    --------
+    >>> model = SecondStage(Channel.jakes(100, 1.0))
+    >>> print(model.rank, model.repeats, f"{model.outage(-10):.4e}")
+    4 23 1.3344e-05
+    """
+
+    rank: int
+    """The number of modes kept."""
+    repeats: int
+    """The R in use."""
+    _odds: Array
+    _shown = ("channel", "rank", "repeats")
+
+    def __init__(
+        self, channel: Channel, rank: int | None = None, repeats: int | None = None
+    ) -> None:
+        super().__init__(channel)
+        if channel.width is None and (rank is None or repeats is None):
+            raise ValueError(
+                "rank and repeats must both be given for a channel made from a "
+                "covariance, because their defaults need a width; "
+                f"got rank={rank}, repeats={repeats}"
+            )
+        ports = channel.ports
+        spacing = (channel.width or 0) / max(ports - 1, 1)
+        rank = self._choose_rank(rank, math.ceil(_RANK_SLOPE * spacing * ports))
+        if repeats is None:
+            close = _HALF_CORRELATION / (2 * np.pi * spacing) if spacing else ports
+            repeats = max(1, int(min(close, ports)))
+        shared = np.sum(channel._factor[:, :rank] ** 2, axis=1)
+        self._set(rank=rank, repeats=check.count("repeats", repeats, 1, ports))
+        self._set(_odds=log_odds(shared, channel._residual_power(rank)))
+
+    def _log_outage(self, decibels: Array) -> Array:
+        def log_product(x: Array) -> Array:
+            return sum_over_ports(
+                lambda odds: log_block_outage(odds[:, None], self.repeats, x),
+                self._odds,
+                tolerance=1e-9 * self.repeats,
+            )
+
+        return in_blocks(log_product, power(decibels)) / self.repeats

@@ -1,0 +1,197 @@
+"""The book's plot style, and its explorers: a picture with sliders."""
+
+import base64
+import html
+import io
+from collections.abc import Callable, Iterable
+from typing import Any
+
+try:
+    import ipywidgets
+    import matplotlib
+    from cycler import cycler
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+    from PIL import Image
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f"fas_utils.notebook needs {error.name}. In a clone of the book, run: "
+        'pip install ".[notebook]"'
+    ) from None
+
+__all__ = ["Explorer", "Slider", "style", "use_style"]
+
+# Okabe and Ito's colours; the dashes tell the models apart in greyscale.
+_STYLES = {
+    "Exact": ("exact", "#000000", "-"),
+    "FirstStage": ("first stage", "#0072b2", "--"),
+    "SecondStage": ("second stage", "#d55e00", "-."),
+    "ReferencePort": ("reference port", "#cc79a7", ":"),
+    "ConstantCorrelation": ("constant", "#e69f00", (0, (1, 1, 1, 3))),
+    "BlockCorrelation": ("block", "#009e73", (0, (5, 1, 1, 1, 1, 1))),
+    "Independent": ("selection", "#777777", (0, (2, 2))),
+    "MaximalRatio": ("maximal ratio", "#56b4e9", (0, (8, 2))),
+}
+
+# Inline, so that the page needs no script file, no kernel and no network.
+_SHOW_FRAME = (
+    "const frames = this.closest('.explorer').querySelectorAll('img');"
+    "frames.forEach((frame, i) => frame.hidden = i != this.value);"
+    "const shown = frames[this.value].dataset.value;"
+    "this.nextElementSibling.textContent = shown;"
+    "this.setAttribute('aria-valuetext', shown);"
+)
+
+
+def use_style() -> None:
+    """Give Matplotlib the book's figure size, fonts, grid and colours."""
+    matplotlib.rcParams.update(
+        {
+            "figure.figsize": (7.2, 3.6),
+            "figure.dpi": 100,
+            "figure.facecolor": "white",
+            "figure.constrained_layout.use": True,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.titlesize": "medium",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.prop_cycle": cycler(
+                color=[
+                    "#332288",
+                    "#44aa99",
+                    "#882255",
+                    "#999933",
+                    "#6699cc",
+                    "#663333",
+                ],
+                linestyle=["-", "--", "-.", ":", (0, (6, 1)), (0, (3, 1, 1, 1, 1, 1))],
+            ),
+            "grid.color": "#e6e6e6",
+            "legend.frameon": False,
+            "legend.handlelength": 2.8,
+            "lines.linewidth": 1.8,
+            "lines.markersize": 4,
+        }
+    )
+
+
+def style(model: object, **changes: Any) -> dict[str, Any]:
+    """Keyword arguments for ``plot``: the label, colour and dashes of a model.
+
+    ``model`` is a model or its class, and ``changes`` override or add to the result.
+
+    >>> import fas_utils as fas
+    >>> style(fas.Exact, label="counted")
+    {'label': 'counted', 'color': '#000000', 'linestyle': '-'}
+    """
+    name = getattr(model, "__name__", type(model).__name__)
+    if name not in _STYLES:
+        raise TypeError(f"model must be one of {', '.join(_STYLES)}, got {model!r}")
+    return (
+        dict(zip(("label", "color", "linestyle"), _STYLES[name], strict=True)) | changes
+    )
+
+
+class Slider:
+    """A control of an :class:`Explorer`: its label, its numbers, the first shown."""
+
+    def __init__(self, label: str, values: Iterable[float], start: float) -> None:
+        self.label, self.values, self.start = label, tuple(values), start
+        if start not in self.values:
+            raise ValueError(f"start must be one of {self.values}, got {start!r}")
+
+
+class Explorer:
+    """A picture that follows its sliders. End a cell with one to show it.
+
+    In JupyterLab every slider is live. In a built page the first slider steps through
+    pictures drawn in advance, with the others held at their starts.
+
+    Parameters
+    ----------
+    draw
+        Called as ``draw(figure, **values)``, with an empty Matplotlib figure.
+    description
+        The picture's alternative text.
+    **sliders
+        A :class:`Slider` for each keyword of ``draw``.
+
+    Examples
+    --------
+    >>> def draw(figure, slope):
+    ...     figure.subplots().plot([0, 1], [0, slope])
+    >>> explorer = Explorer(draw, "A line", slope=Slider("Slope", [1, 2, 3], start=2))
+    >>> explorer.picture(slope=3)[1:4]
+    b'PNG'
+    """
+
+    def __init__(
+        self, draw: Callable[..., object], description: str, /, **sliders: Slider
+    ) -> None:
+        if not sliders or not all(isinstance(s, Slider) for s in sliders.values()):
+            raise TypeError(f"sliders must be one or more Sliders, got {sliders}")
+        self.draw, self.description, self.sliders = draw, description, sliders
+
+    def picture(self, **values: float) -> bytes:
+        """The picture as a PNG. A slider that is not named stays at its start."""
+        starts = {name: slider.start for name, slider in self.sliders.items()}
+        canvas = FigureCanvasAgg(Figure())
+        self.draw(canvas.figure, **starts | values)
+        pixels, size = canvas.print_to_buffer()
+        image, png = Image.frombytes("RGBA", size, pixels).convert("RGB"), io.BytesIO()
+        # A palette makes the file a third of the size.
+        image.quantize(method=Image.Quantize.MAXCOVERAGE).save(png, "PNG")
+        return png.getvalue()
+
+    def _live_widget(self, first_picture: bytes) -> Any:
+        image = ipywidgets.Image(value=first_picture, layout={"max_width": "720px"})
+        controls = {
+            name: ipywidgets.SelectionSlider(
+                options=[(f"{value:g}", value) for value in slider.values],
+                value=slider.start,
+                description=slider.label,
+                continuous_update=False,
+                style={"description_width": "13em"},
+                layout={"width": "95%", "max_width": "600px"},
+            )
+            for name, slider in self.sliders.items()
+        }
+
+        def redraw(_change: object) -> None:
+            image.value = self.picture(**{n: c.value for n, c in controls.items()})
+
+        for control in controls.values():
+            control.observe(redraw, "value")
+        return ipywidgets.VBox([*controls.values(), image])
+
+    def _stand_in(self) -> str:
+        (name, main), *others = self.sliders.items()
+        frames = "".join(
+            f'<img src="data:image/png;base64,{_text(self.picture(**{name: value}))}" '
+            f'alt="{html.escape(f"{self.description} {main.label}: {value:g}.")}" '
+            f'data-value="{value:g}"{"" if value == main.start else " hidden"}>'
+            for value in main.values
+        )
+        held = "; ".join(f"{slider.label} = {slider.start:g}" for _, slider in others)
+        note = f"<p>Held here, and free in JupyterLab: {html.escape(held)}.</p>"
+        return (
+            '<div class="explorer tex2jax_ignore mathjax_ignore">'
+            f'<label>{html.escape(main.label)} <input type="range" autocomplete="off" '
+            f'min="0" max="{len(main.values) - 1}" '
+            f'value="{main.values.index(main.start)}" aria-valuetext="{main.start:g}" '
+            f'oninput="{_SHOW_FRAME}"><output>{main.start:g}</output></label>'
+            f"{frames}{note if others else ''}</div>"
+        )
+
+    def _repr_mimebundle_(self, **_options: object) -> dict[str, Any]:
+        picture = self.picture()
+        return self._live_widget(picture)._repr_mimebundle_() | {
+            "text/html": self._stand_in(),
+            "image/png": _text(picture),
+            "text/plain": f"Explorer: {self.description}",
+        }
+
+
+def _text(png: bytes) -> str:
+    return base64.b64encode(png).decode()

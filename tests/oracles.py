@@ -1,0 +1,91 @@
+"""Slow, plain routes to the same numbers. Nothing here imports fas_utils."""
+
+import csv
+from pathlib import Path
+
+import mpmath
+import numpy as np
+from scipy import integrate, special, stats
+
+
+def reference(name):
+    with open(Path(__file__).parent / "reference" / f"{name}.csv") as file:
+        return [{k: float(v) for k, v in row.items()} for row in csv.DictReader(file)]
+
+
+def row_id(row):
+    return ",".join(f"{value:g}" for value in list(row.values())[:3])
+
+
+def jakes(ports, width):
+    places = np.linspace(0, width, ports)
+    return special.j0(2 * np.pi * (places[:, None] - places))
+
+
+def equal_correlation(ports, rho):
+    return rho + (1 - rho) * np.eye(ports)
+
+
+def counted(covariance, decibels, draws=200_000):
+    """The outage by counting, and its standard error."""
+    values, vectors = np.linalg.eigh(covariance)
+    root = vectors * np.sqrt(np.maximum(values, 0) / 2)
+    parts = np.random.default_rng(0).standard_normal((2, draws, len(root))) @ root.T
+    share = np.mean((parts**2).sum(axis=0).max(axis=1) <= 10 ** (decibels / 10))
+    return share, np.sqrt(share * (1 - share) / draws)
+
+
+def two_ports(mu, decibels):
+    """The bivariate Rayleigh CDF, by its series in the correlation."""
+    k = np.arange(5000)
+    terms = special.gammainc(k + 1, 10 ** (decibels / 10) / (1 - mu**2)) ** 2
+    return (1 - mu**2) * np.sum(mu ** (2 * k) * terms)
+
+
+def log_block(private, ports, x):
+    """log E(1 - private, ports), by adaptive quadrature over SciPy's ncx2."""
+    rho = 1 - private
+
+    def log_cdf(s):
+        cdf = stats.ncx2.cdf(2 * x / private, 2, 2 * rho * s**2 / private)
+        return ports * np.log(max(cdf, 1e-300))
+
+    top, spread = log_cdf(0), np.sqrt(private / rho)
+    end = min(np.sqrt(x / rho) + 8 * spread, 8)
+    breaks = np.append(
+        np.sqrt(x / rho) + spread * np.arange(-7, 7), spread / ports**0.5
+    )
+    value = integrate.quad(
+        lambda s: 2 * s * np.exp(log_cdf(s) - top - s**2),
+        0,
+        end,
+        points=breaks[(breaks > 0) & (breaks < end)],
+        epsabs=0,
+        epsrel=1e-11,
+        limit=500,
+    )[0]
+    return top + np.log(value)
+
+
+def marcum(a, b):
+    """Q and log(1 - Q), by 30-digit quadrature of the Rice density's smaller tail."""
+    with mpmath.workdps(30):
+        a, b = mpmath.mpf(a), mpmath.mpf(b)
+        side = -1 if b * b < a * a + 1 else 1
+        gap = side * (b - a)
+        length = min(14, 90 / max(gap, 1), b if side < 0 else 14)
+
+        def density(t):
+            return t * mpmath.besseli(0, a * t) * mpmath.exp(-a * t)
+
+        def scaled(v):
+            u = length * v
+            return density(b + side * u) / density(b) * mpmath.exp(-gap * u - u * u / 2)
+
+        area = mpmath.quad(
+            scaled, [0, 0.1, 0.4, 1], method="gauss-legendre", maxdegree=4
+        )
+        tail = area * length * density(b) * mpmath.exp(-gap * gap / 2)
+        if side < 0:
+            return float(1 - tail), float(mpmath.log(tail))
+        return float(tail), float(mpmath.log1p(-tail))
