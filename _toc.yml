@@ -1,0 +1,28 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: chapters/01-introduction
+      - file: chapters/02-channel
+      - file: chapters/03-exact-model
+      - file: chapters/04-first-stage
+      - file: chapters/05-spectrum
+      - file: chapters/06-second-stage
+      - file: chapters/07-choosing-r
+      - file: chapters/08-outage
+      - file: chapters/09-conclusion
+  - caption: Beyond the paper
+    chapters:
+      - file: chapters/10-deep-tail
+      - file: chapters/11-which-model
+      - file: chapters/12-sizing
+  - caption: Look it up
+    chapters:
+      - file: chapters/claims
+      - file: docs/notation
+      - file: docs/api
+      - file: docs/methods
+      - file: docs/performance
+      - file: docs/contributing
+      - file: docs/references
