@@ -32,7 +32,8 @@ def report(job: str, baseline: float, ours: float, target: int) -> None:
     ratio = baseline / ours
     met = "met" if ratio >= target else "MISSED"
     print(
-        f"| {job} | {baseline:.3g} s | {ours:.3g} s | {ratio:,.1f}× | {target:,}×, {met} |"
+        f"| {job} | {baseline:.3g} s | {ours:.3g} s "
+        f"| {ratio:,.1f}× | {target:,}×, {met} |"
     )
 
 
@@ -118,8 +119,8 @@ def redraws() -> None:
 
 if __name__ == "__main__":
     print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python "
-        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}\n"
+        f"{os.cpu_count()} cores, Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, SciPy {scipy.__version__}\n"
     )
     speed_ups()
     scaling()

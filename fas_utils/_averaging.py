@@ -54,4 +54,4 @@ def average(batches: Batches, rtol: float, rng: np.random.Generator) -> Array:
         hopeless = wanted >= most / 10 and needed > 10 * most
         if worst <= rtol or wanted >= most or hopeless:
             return np.array([top + np.log(mean), error, error <= rtol])
-        wanted = min(int(np.clip(needed, 1.1 * wanted, 1.3 * wanted)), most)
+        wanted = min(int(np.clip(needed, 1.03 * wanted, 1.2 * wanted)), most)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._checks import Array
 
 _TARGET = 0.46  # a port's mean power under the proposal, over the threshold
-_EVEN_SHARE = 0.2  # of the kept pairs, chosen without regard to the guess
+_EVEN_SHARE = 0.1  # of the kept pairs, chosen without regard to the guess
 PORTS_AT_A_TIME = 256
 
 Guess = Callable[[Array, Array, Array], Array]
@@ -33,7 +33,7 @@ class Proposal:
 
     def __init__(self, factor: Array, x: float) -> None:
         ports, self.modes = factor.shape
-        spots = np.linspace(0, ports - 1, min(ports, 5 * self.modes // 2))
+        spots = np.linspace(0, ports - 1, min(ports, 2 * self.modes))
         watched = spots.round().astype(int)
         self.is_tilted = x < np.inf
         self.shrink = np.eye(self.modes)
@@ -43,7 +43,7 @@ class Proposal:
         self.factor = factor @ self.shrink
         # More modes make good pairs rarer, so more pairs are screened for each kept.
         self.pool = int(np.clip(40 * self.modes, 256, 768))
-        self.partners = int(np.clip(self.modes**2 // 16, 4, 32))
+        self.partners = int(np.clip(self.modes**2 // 24, 4, 32))
         self._x, self._watched_factor = x, self.factor[watched] / np.sqrt(x)
         shifts = np.arange(1, self.partners + 1)[:, None]
         self._partner = (np.arange(self.pool) + shifts) % self.pool

@@ -28,7 +28,7 @@ class Estimate:
     value: Any
     """The estimate of the outage probability."""
     standard_error: Any
-    """Its standard error: value ± 1.96 of these is a 95% interval."""
+    """Its standard error. The value ± 1.96 of these is a 95% interval."""
     converged: Any
     """Whether the relative standard error came down to ``rtol``."""
 

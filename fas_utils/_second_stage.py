@@ -18,14 +18,20 @@ class SecondStage(ChannelModel):
     r"""The second-stage approximation, Theorem 9 of the paper.
 
     .. math::
-        P_\mathrm{out} = \prod_{k=1}^N E(\rho_k, R)^{1/R}, \qquad
-        E(\rho, L) = \int_0^\infty e^{-t} \left[1 - Q_1\left(
+        P_\mathrm{out} = \prod_{k=1}^N P_\mathrm{eq}(\rho_k, R)^{1/R}
+
+    .. math::
+        P_\mathrm{eq}(\rho, L) =
+        \int_0^\infty e^{-t} \left[1 - Q_1\left(
         \sqrt{\tfrac{2\rho t}{1-\rho}}, \sqrt{\tfrac{2x}{1-\rho}}\right)\right]^L dt
 
     Here :math:`x = 10^{\text{dB}/10}`, and :math:`\rho_k` is the share of port k's
     power in the kept modes. The formula is evaluated to a relative error of 1e-7.
 
-    RANGE
+    The model suits the body of the distribution, and is too hopeful in the tail. At its
+    defaults, for N = 100 and W from 1 to 5, it understates the SNR needed by up to 0.9,
+    1.6, 2.8 and 4.1 dB at outages of 1e-1, 1e-2, 1e-4 and 1e-6. Below W = 1 the error
+    can pass 20 dB. Chapter 11 measures these.
 
     Parameters
     ----------

@@ -39,12 +39,14 @@ class ReferencePort(ChannelModel):
 
 
 class ConstantCorrelation(ChannelModel):
-    r"""All pairs of ports have one correlation: :math:`P_\mathrm{out} = E(\mu^2, N)`.
+    r"""All pairs of ports have one correlation.
 
-    :math:`\mu^2` is the absolute value of the mean off-diagonal correlation, and E is
-    the integral under :class:`SecondStage`. The model of Wong, Tong, Chen and Zhang
-    (2022), evaluated to 1e-7. It is exact for two ports, and too low by many orders of
-    magnitude for dense ones.
+    .. math:: P_\mathrm{out} = P_\mathrm{eq}(\mu^2, N)
+
+    :math:`\mu^2` is the absolute value of the mean off-diagonal correlation, and the
+    integral is given under :class:`SecondStage`. The model of Wong, Tong, Chen and
+    Zhang (2022), evaluated to 1e-7. It is exact for two ports, and too low by many
+    orders of magnitude for dense ones.
 
     >>> print(f"{ConstantCorrelation(Channel.jakes(2, 0.1)).outage(0):.4f}")
     0.5415
@@ -67,10 +69,12 @@ class ConstantCorrelation(ChannelModel):
 
 
 class BlockCorrelation(ChannelModel):
-    r"""Independent blocks of ports: :math:`P_\mathrm{out} = \prod_b E(\mu^2, L_b)`.
+    r"""Independent blocks of equally correlated ports.
+
+    .. math:: P_\mathrm{out} = \prod_b P_\mathrm{eq}(\mu^2, L_b)
 
     The model of Ramírez-Espinosa, Morales-Jimenez and Wong (2024), evaluated to 1e-7;
-    E is the integral under :class:`SecondStage`. Each large eigenvalue gets a block.
+    the integral is under :class:`SecondStage`. Each large eigenvalue gets a block.
     In rounds, every block grows by a port until :math:`(L_b - 1)\mu^2 + 1` is as near
     its eigenvalue as it can get, or the sizes sum to N or more. As published, that sum
     can miss N. Chapter 11 measures the model's error.

@@ -132,13 +132,15 @@ class Explorer:
         if not sliders or not all(isinstance(s, Slider) for s in sliders.values()):
             raise TypeError(f"sliders must be one or more Sliders, got {sliders}")
         self.draw, self.description, self.sliders = draw, description, sliders
+        # One canvas for all redraws keeps Matplotlib's cache of typeset labels.
+        self._canvas = FigureCanvasAgg(Figure())
 
     def picture(self, **values: float) -> bytes:
         """The picture as a PNG. A slider that is not named stays at its start."""
         starts = {name: slider.start for name, slider in self.sliders.items()}
-        canvas = FigureCanvasAgg(Figure())
-        self.draw(canvas.figure, **starts | values)
-        pixels, size = canvas.print_to_buffer()
+        self._canvas.figure.clear()
+        self.draw(self._canvas.figure, **starts | values)
+        pixels, size = self._canvas.print_to_buffer()
         image, png = Image.frombytes("RGBA", size, pixels).convert("RGB"), io.BytesIO()
         # A palette makes the file a third of the size.
         image.quantize(method=Image.Quantize.MAXCOVERAGE).save(png, "PNG")

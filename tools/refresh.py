@@ -1,5 +1,6 @@
 """Execute notebooks and store their outputs: python -m tools.refresh [NOTEBOOK ...]"""
 
+import base64
 import sys
 import time
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from tools.chapters import NOTEBOOKS
+from tools.chapters import NOTEBOOKS, ROOT
 
 # An explorer's live widget dies with its kernel, and the book's build draws its frames.
 NOT_STORED = "text/html", "application/vnd.jupyter.widget-view+json"
@@ -23,6 +24,9 @@ def refresh(path: Path) -> None:
         for output in cell.get("outputs", []):
             for kind in NOT_STORED:
                 output.get("data", {}).pop(kind, None)
+        if "readme" in cell.metadata.get("tags", []):
+            picture = base64.b64decode(cell.outputs[-1].data["image/png"])
+            (ROOT / "docs" / "models.png").write_bytes(picture)
     notebook.metadata.language_info.pop("version", None)
     nbformat.write(notebook, path)
 

@@ -1,0 +1,36 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    return pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+
+
+@pytest.fixture(scope="module")
+def browser(unavailable):
+    program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    if not program:
+        unavailable("browser tests need chromium on the PATH, or its path in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that can reach only loopback, and lists what went wrong in .problems."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.problems = []
+
+    def refuse(route):
+        page.problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+    page.on("pageerror", lambda error: page.problems.append(str(error)))
+    page.on("console", lambda m: m.type == "error" and page.problems.append(m.text))
+    yield page
+    page.close()

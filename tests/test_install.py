@@ -1,0 +1,64 @@
+"""Install into clean environments outside the checkout. These need a package index."""
+
+import shutil
+import subprocess
+import sys
+import venv
+import zipfile
+
+import pytest
+
+from tools.chapters import ROOT
+
+pytestmark = pytest.mark.install
+OLDEST = "numpy==1.24.0", "scipy==1.10.0"
+OLDEST_EXTRAS = "matplotlib==3.8.0", "ipywidgets==8.1.0"
+
+
+@pytest.fixture
+def python(tmp_path):
+    venv.create(tmp_path / "env", with_pip=True)
+    shutil.copy(ROOT / "README.md", tmp_path)
+    program = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+
+    def run(*arguments):
+        command = [program / "python", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_from_a_git_url(python):
+    python("-m", "pip", "install", f"git+{ROOT.as_uri()}")
+    assert "4 passed" in python("-m", "doctest", "-v", "README.md")
+    listing = python("-m", "pip", "list", "--format=freeze").replace("_", "-").split()
+    names = {line.split("==")[0] for line in listing} - {"pip", "setuptools"}
+    assert names == {"fas-utils", "numpy", "scipy"}
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="NumPy 1.24 needs Python 3.11")
+def test_a_wheel_with_the_oldest_dependencies(python, tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT / "fas_utils", source / "fas_utils")
+    for name in "pyproject.toml", "README.md":
+        shutil.copy(ROOT / name, source)
+    python("-m", "pip", "wheel", "--no-deps", source)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert "fas_utils/py.typed" in zipfile.ZipFile(wheel).namelist()
+
+    testing = "pytest", "mpmath", "nbclient", "ipykernel"
+    python(
+        "-m", "pip", "install", f"{wheel}[notebook]", *OLDEST, *OLDEST_EXTRAS, *testing
+    )
+    assert "4 passed" in python("-m", "doctest", "-v", "README.md")
+    shutil.copytree(ROOT / "tests", tmp_path / "tests")
+    modules = "marcum", "channel", "closed_forms", "sampled", "interface"
+    files = [f"tests/test_{name}.py" for name in modules]
+    python("-m", "pytest", "-k", "not error_bars and not rising", *files)
+
+    # A chapter downloaded alone, with a figure and two explorers.
+    shutil.copy(ROOT / "chapters" / "05-spectrum.ipynb", tmp_path / "alone.ipynb")
+    execute = "nbclient.execute(nbformat.read('alone.ipynb', as_version=4))"
+    python("-c", f"import nbclient, nbformat; {execute}")
