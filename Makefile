@@ -8,7 +8,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadscope
 
 book: $(READY)
 	rm -rf _build
-	$(BIN)/jupyter-book build . -W -n --keep-going
+	OPENBLAS_NUM_THREADS=1 $(BIN)/jupyter-book build . -W -n --keep-going
 
 test: $(READY)
 	$(PYTEST) -m "not install"
@@ -17,7 +17,7 @@ test-install: $(READY)
 	$(PYTEST) tests/test_install.py
 
 lab: $(READY)
-	$(BIN)/jupyter-lab chapters
+	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/chapters
 
 lint: $(READY)
 	$(BIN)/ruff check .

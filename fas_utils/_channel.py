@@ -100,7 +100,7 @@ class Channel(check.Immutable):
 
     @cached_property
     def eigenvectors(self) -> Array:
-        """Orthonormal columns that match ``eigenvalues``: (N, N), for N up to 5,000."""
+        """An (N, N) orthogonal matrix with a mode in each column; N up to 5,000."""
         _require_dense("eigenvectors", self.ports)
         resolved = self._spectrum.vectors
         basis = linalg.qr(resolved)[0]

@@ -18,9 +18,9 @@ class Exact(SampledModel):
         P_\mathrm{out} = P\left(\max_k \left|\sum_l \sqrt{s_l}\,u_{k,l}\,z_l\right|^2
         \le \sigma^2 x\right), \qquad z_l \sim \mathcal{CN}(0, 1)
 
-    The estimator of chapter 10 reaches 1% at any depth for widths up to about 10
-    wavelengths, or up to about 25 independent ports. Beyond that it does so in the body
-    of the distribution, and warns in the tail.
+    The estimator of chapter 10 reaches 1% down to at least -20 dB, for widths up to 10
+    wavelengths or up to 25 independent ports. Beyond that it does so in the body of the
+    distribution, and warns where it cannot.
 
     Examples
     --------

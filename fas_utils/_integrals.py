@@ -38,7 +38,7 @@ def log_block_outage(odds: Array, ports: Array | int, x: Array) -> Array:
         v[..., None] for v in np.broadcast_arrays(np.exp(odds), ports, x)
     )
     b = np.sqrt(2 * x * (1 + ratio))
-    start = np.maximum(b - np.sqrt(2 * (30 + np.log(ports))), 0)
+    start = np.maximum(b - _sure_gap(ports), 0)
 
     def log_height(offset: Array) -> Array:
         a = start + offset
@@ -49,32 +49,43 @@ def log_block_outage(odds: Array, ports: Array | int, x: Array) -> Array:
     offsets = length * _NODES
     # The Rayleigh density of a is (a/ratio)·exp(-a²/2·ratio).
     weights = np.log(length * _WEIGHTS * (start + offsets) / ratio)
-    step = special.logsumexp(log_height(offsets) + weights, axis=-1)
-    with np.errstate(divide="ignore"):  # no flat stretch gives -inf, rightly
-        flat = np.log(-np.expm1(-(start**2) / (2 * ratio)))
-    return np.logaddexp(flat[..., 0], step)
+    return _with_flat_stretch(start**2 / (2 * ratio), log_height(offsets) + weights)
 
 
 def log_reference_outage(odds: Array, x: Array) -> Array:
     """log P(all ports ≤ x), for ports tied to the reference port by these log odds."""
     radius = np.sqrt(x)[:, None]
+    end = np.minimum(radius, np.sqrt(_NEGLIGIBLE))
+    # Up to start, even the least correlated port is sure to stay inside.
+    spread = np.exp(-odds.min(initial=np.inf) / 2) / np.sqrt(2)
+    start = np.clip(radius - _sure_gap(len(odds) + 1) * spread, 0, end * (1 - 1e-12))
 
-    def log_height(amplitude: Array) -> Array:
+    def log_height(offset: Array) -> Array:
         def one_port(odds: Array) -> Array:
             ratio = np.exp(odds)[:, None, None]
-            a, b = amplitude * np.sqrt(2 * ratio), radius * np.sqrt(2 * (1 + ratio))
-            return log_rice_cdf(a, b)
+            a = (start + offset) * np.sqrt(2 * ratio)
+            return log_rice_cdf(a, radius * np.sqrt(2 * (1 + ratio)))
 
-        return sum_over_ports(one_port, odds, 1e-9) - amplitude**2
+        return sum_over_ports(one_port, odds, 1e-9) - (start + offset) ** 2
 
-    length = _reach(log_height, radius, 1e-6)
+    length = _reach(log_height, end - start, 1e-6)
     # A close neighbour of the reference makes a narrow step at the upper end, so the
-    # nodes crowd there: amplitude = length·(1 - u³), in two panels of u.
-    u = np.concatenate([_NODES / 4, (1 + 3 * _NODES) / 4])
-    du = np.concatenate([_WEIGHTS / 4, 3 * _WEIGHTS / 4])
-    amplitude = length * (1 - u**3)
-    weights = np.log(2 * amplitude * length * 3 * u**2 * du)
-    return special.logsumexp(log_height(amplitude) + weights, axis=-1)
+    # nodes crowd there.
+    offsets = length * (1 - _NODES**2)
+    weights = np.log(2 * (start + offsets) * length * 2 * _NODES * _WEIGHTS)
+    return _with_flat_stretch(start**2, log_height(offsets) + weights)
+
+
+def _sure_gap(ports: Array | int) -> Array:
+    """For b - a above this, all the Rice CDFs together are within 1e-13 of 1."""
+    return np.sqrt(2 * (30 + np.log(ports)))
+
+
+def _with_flat_stretch(exponent: Array, log_terms: Array) -> Array:
+    """log(1 - exp(-exponent) + Σ terms), along the last axis."""
+    with np.errstate(divide="ignore"):  # no flat stretch gives -inf, rightly
+        flat = np.log(-np.expm1(-exponent[..., 0]))
+    return np.logaddexp(flat, special.logsumexp(log_terms, axis=-1))
 
 
 def _reach(log_height: Callable[[Array], Array], longest: Array, least: float) -> Array:

@@ -59,6 +59,19 @@ def test_reference_port_against_quadrature(ports, width, decibels):
     assert found == pytest.approx(np.log(wanted), abs=1e-7)
 
 
+def test_reference_port_for_nearly_identical_ports():
+    # Here 1 - J₀(z)² = z²/2, and the Rice CDF is normal, both to about 1e-9.
+    spread = np.pi * np.linspace(0, 1e-5, 1500)[1:]
+
+    def integrand(s):
+        gaps = (1 - s * np.sqrt(1 - 2 * spread**2)) / spread - spread / 2
+        return 2 * s * np.exp(special.log_ndtr(gaps).sum() - s * s)
+
+    breaks = 1 - spread[-1] * np.arange(1, 10)
+    wanted = integrate.quad(integrand, 0, 1, points=breaks, epsabs=0, epsrel=1e-10)[0]
+    assert fas.ReferencePort(jakes(1500, 1e-5)).outage(0) == pytest.approx(wanted, 1e-7)
+
+
 @pytest.mark.parametrize("model", [fas.ReferencePort, fas.ConstantCorrelation])
 @pytest.mark.parametrize("mu", [-0.4, 0, 0.99])
 def test_exact_for_two_ports(model, mu):

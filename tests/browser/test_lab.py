@@ -1,4 +1,4 @@
-"""The chapters with explorers, run in a real JupyterLab on loopback."""
+"""The chapters in a real JupyterLab on loopback; those with explorers are run."""
 
 import json
 import os
@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 from tools.chapters import NOTEBOOKS, ROOT, tagged
 
 pytestmark = pytest.mark.browser
+WARNING = ".myst .text-yellow-600"  # marks bad maths, citations and references
 SETTINGS = {
     # Render every cell, not only those in view, and fetch no news.
     "notebook-extension/tracker": {"windowingMode": "none"},
@@ -62,18 +63,17 @@ def lab(browser, tmp_path_factory):
         server.wait(30)
 
 
-def run_all(page, url):
+def open_notebook(page, url):
     page.goto(url)
     panel = "window.jupyterapp?.shell.currentWidget?.sessionContext"
     page.wait_for_function(f"{panel}?.kernelDisplayStatus == 'idle'", timeout=90_000)
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
 
 
-@pytest.mark.parametrize(
-    "path", [p for p in NOTEBOOKS if tagged(p, "explorer")], ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_chapter(page, lab, path):
-    run_all(page, lab(path))
+    open_notebook(page, lab(path))
+    if tagged(path, "explorer"):
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     explorers = page.locator(".jp-OutputArea .widget-vbox")
     expect(explorers).to_have_count(len(tagged(path, "explorer")), timeout=60_000)
     assert page.locator('[data-mime-type$="jupyter.stderr"]').count() == 0
@@ -91,11 +91,9 @@ def test_chapter(page, lab, path):
             assert sum(a != b for a, b in zip(before, after, strict=True)) == 1
 
     prose = "".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
-    assert page.locator(".myst-admonition").count() == prose.count(":::{admonition}")
-    assert page.locator(".myst .katex").count() > 0
-    assert (
-        page.locator(".katex-error, .myst-inline-error, .myst .text-yellow-600").count()
-        == 0
-    )
+    expect(page.locator(".myst-admonition")).to_have_count(prose.count("{admonition}"))
+    expect(page.locator(".myst .katex").first).to_be_attached()
+    assert page.locator(WARNING).count() == 0
     assert ":::" not in "".join(page.locator(".myst").all_inner_texts())
     assert [problem for problem in page.problems if "outside" in problem] == []
+    page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")

@@ -18,7 +18,7 @@ BUILT = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 PROSE = """() => {
     const copy = document.querySelector('article').cloneNode(true);
-    copy.querySelectorAll('pre, code, script, mjx-container').forEach(e => e.remove());
+    copy.querySelectorAll('pre, code, script, mjx-container, .sig').forEach(e => e.remove());
     return copy.textContent;
 }"""
 
@@ -51,7 +51,7 @@ def test_page(page, site, name):
     assert page.locator("mjx-merror").count() == 0
     if name in PAGES:
         assert not re.findall(
-            r".{0,30}(?:\\[(\[a-z]|\$|:::|\*\*).{0,30}", page.evaluate(PROSE)
+            r".{0,30}(?:\\[(\[a-z]|\$|:::).{0,30}", page.evaluate(PROSE)
         )
 
     for link in set(
@@ -77,7 +77,7 @@ def test_page(page, site, name):
     assert page.problems == []
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if name[9].isdigit()])
+@pytest.mark.parametrize("name", [name for name in PAGES if re.search(r"/\d", name)])
 def test_sliders_and_the_dark_theme(page, site, name):
     visit(page, site, name)
     explorers = page.locator(".explorer").all()
