@@ -18,22 +18,25 @@ jakes = fas.Channel.jakes
 Job = Callable[[int], object]
 
 
-def seconds(job: Job, runs: int = 7) -> float:
-    """The median time. Each run builds its own channel, and gets its own seed."""
-    times = []
-    for seed in range(runs):
+def seconds(*jobs: Job, runs: int = 9) -> list[float]:
+    """Median times. The jobs take turns, so that a slow spell falls on all alike."""
+    times = np.empty((runs, len(jobs)))
+    for seed, index in np.ndindex(times.shape):
         start = time.perf_counter()
-        job(seed)
-        times.append(time.perf_counter() - start)
-    return float(np.median(times))
+        jobs[index](seed)
+        times[seed, index] = time.perf_counter() - start
+    return list(np.median(times, axis=0))
 
 
-def report(job: str, baseline: float, ours: float, target: int) -> None:
-    ratio = baseline / ours
-    met = "met" if ratio >= target else "MISSED"
+def compare(
+    name: str, target: int, baseline: Job, ours: Job, scale: float = 1, runs: int = 9
+) -> None:
+    """``scale`` is the whole job over the part of it that the baseline runs."""
+    part, fast = seconds(baseline, ours, runs=runs)
+    ratio = part * scale / fast
     print(
-        f"| {job} | {baseline:.3g} s | {ours:.3g} s "
-        f"| {ratio:,.1f}× | {target:,}×, {met} |"
+        f"| {name} | {part * scale:.3g} s | {fast:.3g} s | {ratio:,.1f}× "
+        f"| {target:,}×, {'met' if ratio >= target else 'missed'} |"
     )
 
 
@@ -49,34 +52,44 @@ def second_stage(ports: int, width: float, _seed: int) -> object:
 
 def speed_ups() -> None:
     print("| Job | Baseline | fas_utils | Ratio | Target |\n" + "| --- " * 5 + "|")
-    spread = 10 ** np.linspace(-2, 1, 5)
-    five = seconds(
-        lambda _: [baselines.second_stage(100, 1, 4, 23, x) for x in spread], 1
+    five = 10 ** np.linspace(-2, 1, 5)
+    compare(
+        "Second stage, 200 thresholds, N = 100, W = 1",
+        1000,
+        lambda _: [baselines.second_stage(100, 1, 4, 23, x) for x in five],
+        partial(second_stage, 100, 1),
+        scale=200 / 5,
+        runs=3,
     )
-    ours = seconds(partial(second_stage, 100, 1))
-    report("Second stage, 200 thresholds, N = 100, W = 1", five * 200 / 5, ours, 1000)
-
-    each = seconds(lambda _: baselines.full_factor_draws(100, 2, 204_800), 3) / 204_800
-    counting = each / (exact(100, 2, -10, 0) * 0.01**2)
-    ours = seconds(partial(exact, 100, 2, -10))
-    report("Exact to 1%, N = 100, W = 2, −10 dB", counting, ours, 10**6)
-
+    draws_needed = 1 / (exact(100, 2, -10, 0) * 0.01**2)
+    compare(
+        "Exact to 1%, N = 100, W = 2, −10 dB",
+        10**6,
+        lambda _: baselines.full_factor_draws(100, 2, 204_800),
+        partial(exact, 100, 2, -10),
+        scale=draws_needed / 204_800,
+    )
     for ports, width, decibels in (100, 5, -10), (200, 10, -5):
-        x = 10 ** (decibels / 10)
-        plain = seconds(partial(baselines.plain_estimator, ports, width, x))
-        ours = seconds(partial(exact, ports, width, decibels))
-        report(
-            f"Exact to 1%, N = {ports}, W = {width}, −{-decibels} dB", plain, ours, 5
+        compare(
+            f"Exact to 1%, N = {ports}, W = {width}, −{-decibels} dB",
+            5,
+            partial(baselines.plain_estimator, ports, width, 10 ** (decibels / 10)),
+            partial(exact, ports, width, decibels),
         )
-
     curve = np.linspace(-20, 10, 50)
-    separate = seconds(lambda seed: [exact(100, 2, each, seed) for each in curve])
-    ours = seconds(partial(exact, 100, 2, curve))
-    report("Exact curve, 50 thresholds, N = 100, W = 2", separate, ours, 3)
-
-    full = seconds(lambda _: baselines.full_factor_draws(100, 1, 10**6), 3)
-    ours = seconds(lambda seed: fas.Exact(jakes(100, 1)).sample(10**6, seed))
-    report("A million draws, N = 100, W = 1", full, ours, 4)
+    compare(
+        "Exact curve, 50 thresholds, N = 100, W = 2",
+        3,
+        lambda seed: [exact(100, 2, each, seed) for each in curve],
+        partial(exact, 100, 2, curve),
+    )
+    compare(
+        "A million draws, N = 100, W = 1",
+        4,
+        lambda _: baselines.full_factor_draws(100, 1, 10**6),
+        lambda seed: fas.Exact(jakes(100, 1)).sample(10**6, seed),
+        runs=3,
+    )
 
 
 def scaling() -> None:
@@ -91,12 +104,12 @@ def scaling() -> None:
         "Exact to 1%, −10 dB": lambda ports, seed: exact(ports, 2, -10, seed),
     }
     for name, job in jobs.items():
-        few, many = seconds(partial(job, 1000)), seconds(partial(job, 10_000))
+        few, many = seconds(partial(job, 1000), partial(job, 10_000))
         tracemalloc.start()
         job(10_000, 0)
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        met = "met" if many <= 12 * few and megabytes < 400 else "MISSED"
+        met = "met" if many <= 12 * few and megabytes < 400 else "missed"
         print(
             f"| {name} | {few:.3g} s | {many:.3g} s | {many / few:.1f}× "
             f"| {megabytes:.0f} MB | 12× and 400 MB, {met} |"

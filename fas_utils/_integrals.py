@@ -1,5 +1,6 @@
 """The one-dimensional integrals behind the closed-form models, summed in logarithms."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -127,7 +128,17 @@ def sum_over_ports(
 
 def log_gamma_cdf(shape: int, u: Array) -> Array:
     """log gammainc(shape, u), finite where gammainc underflows."""
-    value = special.gammainc(shape, u)
+    if shape <= 25 and u.size > 500:
+        # 1 minus a Poisson sum is several times faster, and good where it is not tiny.
+        capped, total = np.minimum(u, 700), np.zeros_like(u)
+        for k in range(shape - 1, -1, -1):
+            total *= capped
+            total += 1 / math.factorial(k)
+        value = 1 - total * np.exp(-capped)
+        tiny = value < 1e-5
+        value[tiny] = special.gammainc(shape, u[tiny])
+    else:
+        value = special.gammainc(shape, u)
     result = np.log(np.maximum(value, 1e-280))
     if (deep := value < 1e-280).any():
         u = u[deep]

@@ -112,6 +112,15 @@ def test_maximal_ratio_where_the_outage_underflows(branches, decibels):
     assert model.log_outage(decibels) == pytest.approx(wanted, abs=1e-7)
 
 
+@pytest.mark.parametrize("branches", [1, 7, 25])
+def test_maximal_ratio_on_a_long_array(branches):
+    decibels = np.linspace(-40, 40, 801)
+    wanted = special.gammainc(branches, 10 ** (decibels / 10))
+    np.testing.assert_allclose(
+        fas.MaximalRatio(branches).outage(decibels), wanted, 1e-9
+    )
+
+
 def test_block_sizes_follow_the_published_rule():
     model = fas.BlockCorrelation(jakes(100, 1))
     assert model.sizes == (40, 39, 19, 2)

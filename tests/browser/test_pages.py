@@ -18,7 +18,8 @@ BUILT = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 PROSE = """() => {
     const copy = document.querySelector('article').cloneNode(true);
-    copy.querySelectorAll('pre, code, script, mjx-container, .sig').forEach(e => e.remove());
+    const notProse = 'pre, code, script, mjx-container, .sig';
+    copy.querySelectorAll(notProse).forEach(e => e.remove());
     return copy.textContent;
 }"""
 
