@@ -22,7 +22,9 @@ _BLOCK = 16_384  # values at a time, to stay in the processor's cache
 
 
 def marcum_q(a: ArrayLike, b: ArrayLike) -> Any:
-    r"""Marcum's :math:`Q_1(a, b) = \int_b^\infty t\,e^{-(t^2+a^2)/2} I_0(at)\,dt`.
+    r"""Marcum's Q-function of the first order.
+
+    .. math:: Q_1(a, b) = \int_b^\infty t\,e^{-(t^2+a^2)/2} I_0(at)\,dt
 
     It is the chance that a point at distance ``a`` from the origin, after a standard
     normal step along each of two axes, lies further out than ``b``. The arguments
