@@ -3,12 +3,14 @@ BIN := .venv/bin
 READY := .venv/.ready
 # Two workers with one BLAS thread each; loadscope keeps a notebook in one kernel.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadscope
-# Addresses reach the tools through the environment, so neither make nor the shell reads them.
+# Arguments reach the tools through the environment, so neither make nor the shell reads them.
 override URL := $(value URL)
 override REPOSITORY := $(value REPOSITORY)
-export URL REPOSITORY
+override SEED := $(value SEED)
+override PROBLEMS := $(value PROBLEMS)
+export URL REPOSITORY SEED PROBLEMS
 
-.PHONY: book worksheets pdf site install-tex test sweep test-slow test-install test-worksheets lab lint refresh renumber bench clean
+.PHONY: book worksheets homework pdf site install-tex test sweep test-slow test-install test-worksheets lab lint refresh renumber bench clean
 
 # The notebooks' results are reused. The pages are not, so that no warning goes unseen.
 book: $(READY)
@@ -19,6 +21,9 @@ book: $(READY)
 
 worksheets: $(READY)
 	@$(BIN)/python -m tools.worksheets --url="$$URL" --repository="$$REPOSITORY"
+
+homework: $(READY)
+	@$(BIN)/python -m tools.homework --seed="$$SEED" --problems="$$PROBLEMS" --repository="$$REPOSITORY"
 
 pdf: $(READY)
 	@$(BIN)/python -m tools.pdf

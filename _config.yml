@@ -2,7 +2,7 @@ title: The Fluid Antenna Channel
 author: ""
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, README.md, tests, "**.ipynb_checkpoints", .pytest_cache]
+exclude_patterns: [.venv, _build, build, README.md, tests, homework, "**.ipynb_checkpoints", .pytest_cache]
 bibtex_bibfiles: [references.bib]
 
 execute:

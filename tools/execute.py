@@ -113,7 +113,9 @@ def save(notebook: NotebookNode, key: str, path: Path) -> None:
     partial.replace(path)
 
 
-def side_by_side(job: Callable[[Path], object], paths: Sequence[Path]) -> None:
+def side_by_side(
+    job: Callable[[Path], object], paths: Sequence[Path], done: str = "up to date"
+) -> None:
     """Do the job for each notebook, and then exit with the errors of all that fail."""
 
     def failure(path: Path) -> str:
@@ -128,7 +130,7 @@ def side_by_side(job: Callable[[Path], object], paths: Sequence[Path]) -> None:
         failures = "".join(pool.map(failure, reversed(paths)))
     if failures:
         sys.exit(failures)
-    print(f"{len(paths)} notebook(s) up to date.")
+    print(f"{len(paths)} notebook(s) {done}.")
 
 
 if __name__ == "__main__":

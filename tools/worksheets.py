@@ -21,7 +21,7 @@ from tools.worksheet_links import Links
 ROOM_FOR_WORKING = "*Work this out on paper, or double-click to write here.*"
 PLAIN_URL = re.compile(r"https?://[^\s\"\\()<>]+")
 HOW_TO_INSTALL = (
-    "This worksheet needs the book's package. Where that is missing, as on a hosted "
+    "This notebook needs the book's package. Where that is missing, as on a hosted "
     "notebook, the next cell installs it from [the book's repository]({repository}). "
     "If the imports after it still fail, restart the kernel."
 )
