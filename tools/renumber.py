@@ -25,7 +25,7 @@ from tools.refresh import refresh
 
 FIRST_DRAFT = 90  # numbers from here up were never published, so no link names them
 MENTIONING = ["*.md", "docs/*.md", "chapters/*.md", "chapters/*.ipynb"]
-MENTIONING += ["fas_utils/**/*.py", "tests/sweeps/*.py"]
+MENTIONING += ["fas_utils/**/*.py", "tests/sweeps/*.py", "homework/*.ipynb"]
 # From Python 3.12 on, the text of an f-string is a token of its own.
 PYTHON_TEXT = {"COMMENT", "STRING", "FSTRING_MIDDLE"}
 
@@ -33,7 +33,7 @@ Changes = dict[Label, Label]
 
 
 def renumber(chapters: list[Path], root: Path = ROOT) -> list[Path]:
-    """Returns the notebooks whose code changed. After an error nothing has changed."""
+    """Returns the chapters whose code changed. After an error nothing has changed."""
     files = sorted(file for pattern in MENTIONING for file in root.glob(pattern))
     notebooks = {file: read(file) for file in files if file.suffix == ".ipynb"}
     # What is not in the book has no new number, and its old one may be given away.
@@ -48,7 +48,9 @@ def renumber(chapters: list[Path], root: Path = ROOT) -> list[Path]:
     for file in files:
         try:
             if file in notebooks:
-                stale += [file] * mend_cells(notebooks[file], numbers)
+                has_new_code = mend_cells(notebooks[file], numbers)
+                if has_new_code and file.parent.name == "chapters":
+                    stale.append(file)
                 texts[file] = nbformat.writes(notebooks[file]) + "\n"
             else:
                 texts[file] = mended(file.read_text("utf-8"), numbers, file.suffix)

@@ -54,6 +54,19 @@ def test_a_chapter_in_order_is_left_alone(notebook, path):
     assert read(path) == notebook
 
 
+def test_the_homework_follows_and_needs_no_refresh(notebook, path):
+    problem = path.parents[1] / "homework" / "01-problem.ipynb"
+    problem.parent.mkdir()
+    cells = [
+        nbformat.v4.new_markdown_cell("As in Exercise 0.1."),
+        nbformat.v4.new_code_cell("# Exercise 0.2"),
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), problem)
+    assert run(add_a_first_exercise(notebook), path) == [path]
+    sources = [cell.source for cell in read(problem).cells]
+    assert sources == ["As in Exercise 0.2.", "# Exercise 0.3"]
+
+
 def test_every_mention_follows_and_every_anchor_stays(notebook, path):
     assert run(add_a_first_exercise(notebook), path) == [path]
     assert problems(path) == []
