@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 # What stands inside is the field of an f-string. TeX's 10^{{-3}} does not match.
-PLACEHOLDER = re.compile(r"\{\{\s*(?P<field>[A-Za-z_(][^{}]*?)\s*\}\}")
+PLACEHOLDER = re.compile(r"\{\{(?: +|(?=[A-Za-z_]))(?P<field>[^{}]+?) *\}\}")
 
 
 def probe(cells: list[NotebookNode]) -> NotebookNode:
