@@ -1,0 +1,210 @@
+"""make homework: the sources, one seed's notebooks, and the command."""
+
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from browser.conftest import browser, page, serve, unavailable  # noqa: F401
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tools import homework
+from tools.chapters import ROOT, code_cells, prose, read, tagged, tags
+from tools.conventions import reference_problems
+from tools.execute import run
+from tools.homework import SOURCES, sources, write
+from tools.placeholders import PLACEHOLDER
+from tools.plain_markdown import plain_markdown
+from tools.worksheets import ROOM_FOR_WORKING
+
+PROBLEMS = sources()[1:]
+PART = re.compile(r"(?m)^\*\*\([a-z]\)\*\* \((\d+) marks?\)")
+ANSWER_ROW = re.compile(r"(?m)^\| \([a-z]\) \| [^|]+ \| −?([^|]+) \|")
+every_problem = pytest.mark.parametrize("path", PROBLEMS, ids=lambda path: path.stem)
+
+
+@every_problem
+def test_a_problem_names_its_reading_and_its_marks_add_up(path):
+    opening = tagged(path, "question")[0]
+    assert opening.startswith(f"## Problem {int(path.name[:2])}. ")
+    total = re.search(r"\*\*Reading:\*\* .+ \*\*Marks:\*\* (\d+)", opening)[1]
+    text = prose(read(path))
+    parts = list(map(int, PART.findall(text)))
+    assert sum(parts) == int(total)
+    schemes = re.findall(r"\*\*Marking\.\*\*(.*)\*\*Usual slips?:\*\*", text)
+    assert [sum(map(int, re.findall(r"\[(\d+)\]", s))) for s in schemes] == parts
+
+
+@pytest.mark.parametrize("path", sources(), ids=lambda path: path.stem)
+def test_a_source_is_plain_and_has_no_outputs_or_dead_references(path):
+    notebook = read(path)
+    assert not any(cell.outputs for cell in code_cells(notebook))
+    text = prose(notebook)
+    assert plain_markdown(text) == text
+    assert list(reference_problems(PLACEHOLDER.sub("value", text))) == []
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("homework")
+    write(folder, 7, sources(), "seed-7")
+    return folder
+
+
+@pytest.fixture
+def problems(folder):
+    return read(folder / "problems-seed-7.ipynb")
+
+
+@pytest.fixture
+def key(folder):
+    return read(folder / "key-seed-7.ipynb")
+
+
+def sections(notebook):
+    return re.split(r"(?m)^## Problem ", prose(notebook))[1:]
+
+
+def test_nbval_runs_the_key_in_a_folder_of_its_own(folder, tmp_path):
+    shutil.copy(folder / "key-seed-7.ipynb", tmp_path)
+    command = [sys.executable, "-m", "pytest", "--nbval", "key-seed-7.ipynb"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    data = "snapshots-seed-7.npz"
+    assert (tmp_path / data).read_bytes() == (folder / data).read_bytes()
+
+
+def test_the_key_is_whole(key):
+    nbformat.validate(key)
+    assert not re.search(r"\{\{ |\bnan\b|np\.float", prose(key))
+    assert len(sections(key)) == len(PROBLEMS)
+    assert all(ANSWER_ROW.search(section) for section in sections(key))
+    outputs = [output for cell in code_cells(key) for output in cell.outputs]
+    assert [output for output in outputs if output.get("name") == "stderr"] == []
+
+
+def test_the_students_get_the_questions_and_nothing_else(problems, key):
+    nbformat.validate(problems)
+    written = [cell.source for cell in problems.cells[1:]]
+    questions = [cell.source for cell in key.cells if "question" in tags(cell)]
+    assert [text for text in written if text not in ("", ROOM_FOR_WORKING)] == questions
+    assert written.count(ROOM_FOR_WORKING) == len(PART.findall(prose(problems)))
+    assert list(problems.metadata) == ["kernelspec"]
+    assert not any(cell.metadata or cell.get("outputs") for cell in problems.cells)
+
+
+def test_no_question_quotes_an_answer(problems, key):
+    for asked, solved in zip(sections(problems), sections(key), strict=True):
+        asked = re.sub(r"\(\d+\.\d+\)", "", asked)  # the equations' numbers
+        numbers = {f"{float(n):.3g}" for n in re.findall(r"\d+\.?\d*", asked)}
+        answers = {f"{float(value):.3g}" for value in ANSWER_ROW.findall(solved)}
+        # Round numbers coincide by chance.
+        long = {n for n in answers if len(n.replace(".", "").strip("0")) > 2}
+        assert long and not long & numbers
+
+
+def test_the_problems_run_in_an_empty_folder(problems, tmp_path):
+    assert not any(cell.outputs for cell in code_cells(run(problems, tmp_path)))
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("kind", ["problems", "key"])
+def test_a_browser_prints_them_offline(folder, kind, page, serve):  # noqa: F811
+    page.set_viewport_size({"width": 660, "height": 900})  # A4, less its margins
+    page.emulate_media(media="print")
+    page.goto(f"{serve(folder)}/{kind}-seed-7.html")
+    page.evaluate("MathJax.startup.promise.then(() => 0)")
+    assert page.locator("mjx-container").count() > 100
+    assert page.locator("[data-mjx-error], g[fill=red]").count() == 0
+    text = page.inner_text("body")
+    words = "".join(page.locator(".text_cell, table").all_inner_texts())
+    assert "Marks: 20" in words and "$" not in words and "**" not in words
+    assert ("Usual slips" in text) == (kind == "key")
+    assert "default_rng" not in text and "double-click" not in text
+    assert page.evaluate("document.documentElement.scrollWidth") <= 660
+    assert page.problems == []
+
+
+@pytest.fixture
+def command(monkeypatch, tmp_path):
+    """Runs the tool, and returns the notebooks that it has written so far."""
+    monkeypatch.setattr(homework, "ROOT", tmp_path)
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["homework", *arguments])
+        homework.main()
+        return {f.stem: read(f) for f in tmp_path.glob("_build/homework/*.ipynb")}
+
+    return command
+
+
+def test_picked_problems_keep_their_numbers(command, problems, key):
+    written = command("--seed=007", "--problems=2, 1 2")
+    assert set(written) == {"problems-seed-7-only-1-2", "key-seed-7-only-1-2"}
+    for whole, kind in (problems, "problems"), (key, "key"):
+        cells = written[f"{kind}-seed-7-only-1-2"].cells
+        assert cells == whole.cells[: len(cells)]
+        assert "Problem 2" in str(cells) and "Problem 3" not in str(cells)
+
+
+def test_with_no_seed_it_picks_one_and_says_so(command, problems, capsys, monkeypatch):
+    monkeypatch.setattr(homework.secrets, "randbelow", lambda _: 123456)
+    written = command("--problems=1", "--repository=https://github.com/owner/name")
+    assert "The seed is 123456." in capsys.readouterr().out
+    other = written["problems-seed-123456-only-1"]
+    assert sections(other)[0].strip() != sections(problems)[0].strip()
+    assert "git+https://github.com/owner/name" in code_cells(other)[0].source
+
+
+@pytest.mark.parametrize(
+    "name, value",
+    [("SEED", seed) for seed in ["1.5", "-3", "seven", "1e3", "7 8", "٧", "9" * 31]]
+    + [("PROBLEMS", picks) for picks in ["0", "99", "2 x", "2-5"]],
+)
+def test_a_bad_argument_is_named(command, capsys, name, value):
+    with pytest.raises(SystemExit, match="2"):
+        command(f"--{name.lower()}={value}")
+    assert re.search(f"{name} must be .* got {value!r}", capsys.readouterr().err)
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize("name", ["SEED", "PROBLEMS"])
+def test_make_passes_an_argument_as_it_was_typed(name):
+    value = '$x "it\'s" `pwd`'
+    ready = ["-o", ".venv/.ready", f"BIN={sys.executable.rpartition('/')[0]}"]
+    make = ["make", *ready, "homework", f"{name}={value}"]
+    done = subprocess.run(make, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode and f"got {value!r}" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["mine.ipynb", "01-again.ipynb"])
+def test_a_source_needs_a_number_of_its_own(tmp_path, name):
+    (tmp_path / "01-a.ipynb").touch()
+    (tmp_path / name).touch()
+    with pytest.raises(ValueError, match=name):
+        sources(folder=tmp_path)
+
+
+def test_a_question_cannot_quote_its_solution(tmp_path):
+    cells = [
+        new_code_cell("side = SEED", metadata={"tags": ["draw"]}),
+        new_markdown_cell("{{ side }}, {{ area }}", metadata={"tags": ["question"]}),
+        new_code_cell("area = side**2"),
+    ]
+    nbformat.write(new_notebook(cells=cells), tmp_path / "11-square.ipynb")
+    with pytest.raises(SystemExit, match="(?s)11-square.*'area' is not defined"):
+        write(tmp_path / "out", 3, sources(folder=tmp_path), "seed-3")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "second_route", [(1.001,), (1.06, 0.01), (float("nan"), 0.01)], ids=str
+)
+def test_routes_that_disagree_stop_the_key(second_route):
+    helpers = runpy.run_path(SOURCES / "helpers.py")
+    answer = helpers["Answer"]("a", "Outage", 1.0, 0.5, *second_route)
+    with pytest.raises(AssertionError, match=r"\(a\) Outage: 1, but"):
+        helpers["answer_table"]([answer])
