@@ -68,7 +68,6 @@ def answer_table(answers: Sequence[Answer]) -> str:
                 f"({part}) {quantity}: {value:g}, but {second_route:g} by the second "
                 f"route, and they may differ by {allowed:.2g}"
             )
-        accepted = f"± {tolerance:.2g}" if tolerance else "exact"
-        rows.append((f"({part})", quantity, value, accepted, second_route))
-    headings = ["Part", "Quantity", "Answer", "Tolerance", "Second route"]
-    return table(rows, dict(zip(headings, ["", "", ".4g", "s", ".4g"], strict=True)))
+        rows.append((f"({part})", quantity, value, tolerance or "exact", second_route))
+    headings = ["Part", "Quantity", "Answer", "Tolerance, ±", "Second route"]
+    return table(rows, dict(zip(headings, ["", "", ".4g", ".2g", ".4g"], strict=True)))

@@ -4,6 +4,7 @@ import argparse
 import re
 import secrets
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tools.chapters import ROOT, chapter_number, code_cells, read, tags, with_next
 from tools.execute import run, side_by_side
-from tools.placeholders import fill, probe
+from tools.homework_mistakes import mistakes
+from tools.placeholders import fill, probe, values
 from tools.printable import printable
 from tools.repository import add_repository_option
 from tools.worksheets import ROOM_FOR_WORKING, install_cells
@@ -28,8 +30,10 @@ def sources(picks: str = "", folder: Path = SOURCES) -> list[Path]:
     numbered: dict[str, Path] = {}
     for path in sorted(folder.glob("*.ipynb")):
         number = str(chapter_number(path))
-        if not number.isdigit() or number in numbered:
-            raise ValueError(f"{path.name} must begin with two digits of its own")
+        if not number.isdigit():
+            raise ValueError(f"{path.name} must begin with two digits")
+        if number in numbered:
+            raise ValueError(f"{numbered[number].name} and {path.name} share a number")
         numbered[number] = path
     opening = [numbered.pop("0")] if "0" in numbered else []
     picked = [pick.lstrip("0") for pick in picks.replace(",", " ").split()]
@@ -54,20 +58,25 @@ def preamble(seed: int) -> NotebookNode:
     return new_code_cell(code, metadata={"tags": ["hide-input"]})
 
 
-def solved(path: Path, seed: int, folder: Path) -> Cells:
+def solved(path: Path, seed: int, handouts: Path) -> Cells:
     """The cells of one problem, executed, with this seed's numbers in their text."""
     cells = [cell for cell in read(path).cells if "parameters" not in tags(cell)]
+    if found := "\n  ".join(mistakes(cells)):
+        sys.exit(f"In {path.name}:\n  {found}")
     texts = [cell for cell in cells if cell.cell_type == "markdown"]
     questions = [cell for cell in texts if "question" in tags(cell)]
-    solutions = [cell for cell in texts if "question" not in tags(cell)]
-    # The questions are filled before any solution runs, so they cannot quote one.
-    drawn = max((i + 1 for i, c in enumerate(cells) if "draw" in tags(c)), default=0)
-    early = probe(questions)
-    late = probe(solutions)
-    in_order = [preamble(seed), *cells[:drawn], early, *cells[drawn:], late]
-    run(notebook_of(in_order), folder)
-    fill(questions, early)
-    fill(solutions, late)
+    drawn = next((i + 1 for i, cell in enumerate(cells) if "draw" in tags(cell)), 0)
+    # The students' numbers and files are taken before any solution has run.
+    early = probe(questions, "A question can name only what the draw cell sets.")
+    copy = f"import shutil; shutil.copytree('.', {str(handouts)!r}, dirs_exist_ok=True)"
+    late = probe(texts, "A solution can name whatever its notebook sets.")
+    before = [preamble(seed), *cells[:drawn], early, new_code_cell(copy)]
+    with tempfile.TemporaryDirectory() as folder:
+        run(notebook_of([*before, *cells[drawn:], late]), Path(folder))
+    for field in values(early):
+        if values(early)[field] != values(late)[field]:
+            sys.exit(f"In {path.name}, a solution changes the drawn value of {field}")
+    fill(texts, values(late))
     return cells
 
 
@@ -78,7 +87,10 @@ def questions_of(cells: Cells, with_room: bool) -> Cells:
         if "question" not in tags(cell):
             continue
         is_code = cell.cell_type == "code"
-        kept.append((new_code_cell if is_code else new_markdown_cell)(cell.source))
+        pictures = {"attachments": cell.attachments} if "attachments" in cell else {}
+        kept.append(
+            (new_code_cell if is_code else new_markdown_cell)(cell.source, **pictures)
+        )
         if with_room and after.source and not tags(after) & {"question", "draw"}:
             kept += [new_markdown_cell(ROOM_FOR_WORKING), new_code_cell()]
     return kept

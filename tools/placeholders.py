@@ -6,19 +6,24 @@ import re
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-# What stands inside is the field of an f-string. TeX's 10^{{-3}} does not match.
-PLACEHOLDER = re.compile(r"\{\{(?: +|(?=[A-Za-z_]))(?P<field>[^{}]+?) *\}\}")
+# What stands inside is the field of an f-string.
+PLACEHOLDER = re.compile(r"\{\{ *(?P<field>[^{}\n]+?) *\}\}")
 
 
-def probe(cells: list[NotebookNode]) -> NotebookNode:
-    """A code cell that prints the text of each placeholder."""
+def probe(cells: list[NotebookNode], advice: str = "") -> NotebookNode:
+    """A code cell that prints each placeholder's text. An error shows the advice."""
     fields = [field for cell in cells for field in PLACEHOLDER.findall(cell.source)]
-    lines = "".join(f"    f{'{' + field + '}'!r},\n" for field in fields)
-    return new_code_cell(f"import json\n\nprint(json.dumps([\n{lines}]))")
+    entries = [f"    {field!r}: f{'{' + field + '}'!r}," for field in fields]
+    comment = f"# The placeholders in the text. {advice}"
+    lines = [comment, "import json", "print(json.dumps({", *entries, "}))"]
+    return new_code_cell("\n".join(lines))
 
 
-def fill(cells: list[NotebookNode], executed_probe: NotebookNode) -> None:
+def values(executed_probe: NotebookNode) -> dict[str, str]:
     printed = next(out for out in executed_probe.outputs if out.name == "stdout")
-    values = iter(json.loads(printed.text))
+    return json.loads(printed.text)
+
+
+def fill(cells: list[NotebookNode], texts: dict[str, str]) -> None:
     for cell in cells:
-        cell.source = PLACEHOLDER.sub(lambda _: next(values), cell.source)
+        cell.source = PLACEHOLDER.sub(lambda found: texts[found["field"]], cell.source)

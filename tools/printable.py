@@ -19,6 +19,7 @@ table { border-collapse: collapse; margin: 1em 0; break-inside: avoid }
 th, td { border-bottom: 1px solid #bbb; padding: 0.15em 0.6em }
 pre { font-size: 8.5pt; white-space: pre-wrap; overflow-wrap: anywhere }
 .input_area { border-left: 2px solid #bbb; padding-left: 0.8em }
+mjx-container[display] { break-inside: avoid }
 img { max-width: 100%; height: auto }
 .anchor-link, .prompt { display: none }
 """

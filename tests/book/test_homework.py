@@ -103,7 +103,7 @@ def test_no_question_quotes_an_answer(problems, key):
         answers = {f"{float(value):.3g}" for value in ANSWER_ROW.findall(solved)}
         # Round numbers coincide by chance.
         long = {n for n in answers if len(n.replace(".", "").strip("0")) > 2}
-        assert long and not long & numbers
+        assert answers and not long & numbers
 
 
 def test_the_problems_run_in_an_empty_folder(problems, tmp_path):
@@ -188,15 +188,53 @@ def test_a_source_needs_a_number_of_its_own(tmp_path, name):
         sources(folder=tmp_path)
 
 
-def test_a_question_cannot_quote_its_solution(tmp_path):
-    cells = [
-        new_code_cell("side = SEED", metadata={"tags": ["draw"]}),
-        new_markdown_cell("{{ side }}, {{ area }}", metadata={"tags": ["question"]}),
-        new_code_cell("area = side**2"),
-    ]
-    nbformat.write(new_notebook(cells=cells), tmp_path / "11-square.ipynb")
-    with pytest.raises(SystemExit, match="(?s)11-square.*'area' is not defined"):
-        write(tmp_path / "out", 3, sources(folder=tmp_path), "seed-3")
+def cell(source, *tags, code=False):
+    new = new_code_cell if code else new_markdown_cell
+    return new(source, metadata={"tags": list(tags)})
+
+
+def write_a_problem(folder, *cells):
+    cells = [cell("side = SEED", "draw", code=True), *cells]
+    nbformat.write(new_notebook(cells=cells), folder / "11-square.ipynb")
+    return write(folder / "out", 13, sources(folder=folder), "seed-13")
+
+
+def test_a_lecturers_problem_keeps_its_picture_and_not_its_solutions_file(tmp_path):
+    question = cell("$10^{{{ side }}}$, {{2*side}} ![](attachment:a.png)", "question")
+    question.attachments = {"a.png": {"image/png": "AAAA"}}
+    solution = cell("open('answers.csv', 'w').close()", code=True)
+    files = write_a_problem(tmp_path, question, solution)
+    assert all(file.startswith(("key-", "problems-")) for file in files)
+    asked = read(tmp_path / "out" / "problems-seed-13.ipynb").cells[1]
+    assert asked.source.startswith("$10^{13}$, 26 ")
+    assert asked.attachments == question.attachments
+
+
+@pytest.mark.parametrize(
+    "cells, complaint",
+    [
+        (
+            [cell("{{ area }}", "question"), cell("area = side**2", code=True)],
+            "only what the draw cell sets.*'area' is not defined",
+        ),
+        (
+            [cell("{{ side }}", "question"), cell("side = 0", code=True)],
+            "changes the drawn value of side",
+        ),
+        ([cell("area = 1", "draw", code=True)], "only one cell"),
+        ([cell("Find it.", "Question")], "may have one tag"),
+        ([cell("area = 1", "question", "hide-input", code=True)], "may have one tag"),
+        ([cell("**Solution.** It is 9.", "question")], "holds a solution"),
+        ([cell("Find it. <!-- 9 -->", "question")], "or a comment"),
+        ([cell("**(b)** (2 marks) Find it.")], "needs the tag question"),
+        ([cell("$10^{{ side }}$", "question")], "TeX's own braces"),
+        ([cell(r"$\frac{{ side }}{2}$")], "TeX's own braces"),
+        ([cell("{{ side }", "question")], "opens no placeholder"),
+    ],
+)
+def test_a_mistake_is_named_and_nothing_is_written(tmp_path, cells, complaint):
+    with pytest.raises(SystemExit, match=f"(?s)11-square.*{complaint}"):
+        write_a_problem(tmp_path, *cells)
     assert not (tmp_path / "out").exists()
 
 

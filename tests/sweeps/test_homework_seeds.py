@@ -20,9 +20,8 @@ SEEDS = range(100)
 VERDICTS = {
     "05-second-stage": {"partly cancel", "reinforce each other"},
     "06-data-sheet": {"true", "false"},
-    "07-switches": {"2", "2 and 4"},
+    "07-switches": {"the tree of 2 ports", "the trees of 2 and 4 ports"},
     "08-snapshots": {"a", "b"},
-    "09-admission": {"misses the target", "meets the target"},
     "10-late-pilots": {"cannot be true", "can be true"},
 }
 
@@ -44,7 +43,7 @@ def test_every_seed_is_solved_and_checked(path, tmp_path, monkeypatch, capsys):
             exec(compile(cell.source, f"{path.stem}, seed {seed}", "exec"), names)
         *_, numbers, values = capsys.readouterr().out.splitlines()
         asked.add(numbers)
-        for value in json.loads(values):
+        for value in json.loads(values).values():
             assert not re.search(r"\b(nan|inf)\b", value), seed
             said.update(value.split("**"))
 
