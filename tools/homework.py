@@ -86,11 +86,9 @@ def questions_of(cells: Cells, with_room: bool) -> Cells:
     for cell, after in with_next(cells):
         if "question" not in tags(cell):
             continue
-        is_code = cell.cell_type == "code"
+        new_cell = new_code_cell if cell.cell_type == "code" else new_markdown_cell
         pictures = {"attachments": cell.attachments} if "attachments" in cell else {}
-        kept.append(
-            (new_code_cell if is_code else new_markdown_cell)(cell.source, **pictures)
-        )
+        kept.append(new_cell(cell.source, **pictures))
         if with_room and after.source and not tags(after) & {"question", "draw"}:
             kept += [new_markdown_cell(ROOM_FOR_WORKING), new_code_cell()]
     return kept
