@@ -6,6 +6,8 @@ from urllib.parse import unquote, urldefrag
 
 import pytest
 
+from tools.chapters import tagged
+from tools.homework import sources
 from tools.site import SITE
 
 pytestmark = [
@@ -81,3 +83,12 @@ def test_the_pdf_downloads(front_page, unavailable):
         unavailable("the site was built without TeX")
     content = download(front_page, "the book as a PDF").read_bytes()
     assert content.startswith(b"%PDF") and content.rstrip().endswith(b"%%EOF")
+
+
+def test_the_homework_is_not_published():
+    headings = [tagged(path, "question")[0].splitlines()[0] for path in sources()[1:]]
+    titles = [heading.removeprefix("## ").encode() for heading in headings]
+    for file in filter(Path.is_file, SITE.rglob("*")):
+        content = file.read_bytes()
+        assert "homework" not in file.relative_to(SITE).as_posix()
+        assert not any(title in content for title in titles), file
