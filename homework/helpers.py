@@ -10,6 +10,7 @@ from fas_utils.notebook import table
 # Five, not the book's four: a class of 200 seeds makes thousands of such comparisons.
 STANDARD_ERRORS = 5
 NUMERICAL_ERROR = 1e-5  # relative; the integrals and root finders do better
+CURVE_ERROR_DB = 0.04  # of threshold_db: 1% in the outage, at a slope of 1 or more
 
 
 class Answer(NamedTuple):

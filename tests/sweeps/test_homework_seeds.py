@@ -1,7 +1,7 @@
 """Each homework problem over many seeds.
 
 A problem's own cells keep its whole numbers and verdicts clear of their edges, assert
-the conclusions that its text states, and compare the two routes to each answer.
+its main conclusions, and compare the two routes to each answer.
 """
 
 import json
