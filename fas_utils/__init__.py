@@ -5,15 +5,17 @@
 >>> print(f"{fas.SecondStage(channel).outage(0):.4f}")
 0.1135
 
-Only the names below, and those of ``notebook`` and ``multiuser``, are public. To read
-the code, start in ``models/``. Each folder imports only from those under it:
+Only the names below, and those of ``notebook`` and ``multiuser``, are public. To learn
+a theorem, read its open cell in the book; docs/api.md lists them. This is the fast,
+checked library, and ``models/`` is the way in. Each folder imports only from those
+under it:
 
 notebook/  plots, tables, explorers and self-checks
 multiuser/ the outage among several users; nothing else imports it
 sizing.py  the fewest ports for a device
-models/    one short file for each model, which reads like its theorem
-sampling/  the particle filter, and runs averaged to a standard error
-tail/      expectation propagation: the tail formula, and the filter's guide
+models/    one file for each model, which opens with its formula
+sampling/  sequential Monte Carlo: the particle filter, and its standard error
+tail/      expectation propagation: the tail formula, and the filter's proposal
 channel/   Channel, its modes, and the checks and fits of a user's own
 numerics/  Marcum's Q, quadrature, root finding, argument checks, progress
 """

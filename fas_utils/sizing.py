@@ -1,6 +1,6 @@
 """The fewest ports that come within some decibels of a dense antenna.
 
-A few runs of the exact sampler judge most grids of ports. A close one is judged by its
+A few replicates of the filter judge most grids of ports. A close one is judged by its
 threshold, which ``Exact`` finds, with the tail formula to say where to look.
 """
 
@@ -18,10 +18,10 @@ from .channel.channel import Channel, modes_of
 from .models.exact import Exact, exact_sampler
 from .numerics import checks, progress
 from .numerics.arrays import TINY, Number
-from .numerics.inversion import depth, threshold_for
+from .numerics.inversion import minus_log, threshold_for
 from .numerics.warn import warn
 from .sampling.curve import UNRELIABLE
-from .sampling.runs import FEWEST_RUNS, LOOSEST_RTOL, Runs
+from .sampling.replicates import FEWEST_REPLICATES, LOOSEST_RTOL, Replicates
 from .sampling.sampler import SEED
 from .tail.formula import TailFormula
 
@@ -44,8 +44,8 @@ _ROUGH_STEPS = 2
 _MOST_STEPS = 8
 _NUDGE_DB = 0.01  # to take a slope
 
-_FEW_RUNS = 6
-_DOUBT = 0.3  # in log P, since so few runs give a poor error bar
+_FEW_REPLICATES = 6
+_DOUBT = 0.3  # in log P, since so few replicates give a poor error bar
 _SURE = 4  # standard errors
 _FAILURES_THAT_END_A_ROW = 2
 _FINE_SPACING = 0.5  # wavelengths; beyond it the margin swings with the count
@@ -244,12 +244,12 @@ def _reshaped(
 
 def _quick_verdict(channel: Channel, decibels: float, outage: float) -> bool | None:
     """Whether the channel meets the outage at this threshold; None if it is close."""
-    runs = _runs_at(channel, decibels)
-    # A few runs may be far too low, but they are unbiased, and so seldom far too high.
-    (log_value,), (error,) = runs.average(_FEW_RUNS)
+    replicates = _replicates_at(channel, decibels)
+    # An unbiased estimate may be far too low, but is seldom far too high.
+    (log_value,), (error,) = replicates.average(_FEW_REPLICATES)
     if log_value - math.log(outage) > _SURE * error + _DOUBT:
         return False
-    (log_value,), (error,) = runs.average(FEWEST_RUNS)
+    (log_value,), (error,) = replicates.average(FEWEST_REPLICATES)
     excess = log_value - math.log(outage)
     if abs(excess) > _SURE * error and error <= UNRELIABLE:
         return bool(excess < 0)
@@ -266,7 +266,7 @@ def _threshold_db(channel: Channel, like: Channel, outage: float) -> float:
     decibels = threshold_for(formula, outage)
     slope = (formula(decibels + _NUDGE_DB) - math.log(outage)) / _NUDGE_DB
     for _ in range(_ROUGH_STEPS):
-        rough = _runs_at(channel, decibels).average(_FEW_RUNS)
+        rough = _replicates_at(channel, decibels).average(_FEW_REPLICATES)
         decibels += _step_db(rough.log_value[0], outage, slope)
 
     exact = Exact(channel)
@@ -286,13 +286,13 @@ def _threshold_db(channel: Channel, like: Channel, outage: float) -> float:
     return decibels
 
 
-def _runs_at(channel: Channel, decibels: float) -> Runs:
+def _replicates_at(channel: Channel, decibels: float) -> Replicates:
     sampler = exact_sampler(modes_of(channel))
-    return sampler.runs(np.array([decibels]), LOOSEST_RTOL, SEED)
+    return sampler.replicates(np.array([decibels]), LOOSEST_RTOL, SEED)
 
 
 def _step_db(log_value: float, outage: float, slope: float) -> float:
     """In log(-log P), which is nearly straight. ``slope`` is that of log P, per dB."""
     wanted = -math.log(outage)
-    step_db = wanted * math.log(depth(log_value) / wanted) / slope
+    step_db = wanted * math.log(minus_log(log_value) / wanted) / slope
     return float(np.clip(step_db, -_LONGEST_STEP_DB, _LONGEST_STEP_DB))

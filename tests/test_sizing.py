@@ -10,7 +10,7 @@ import pytest
 import fas_utils as fas
 from fas_utils import sizing
 from fas_utils.numerics import progress
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 from fas_utils.tail.formula import TailFormula
 
 MARGIN_DB = 0.1  # promised for a margin
@@ -122,7 +122,7 @@ def test_there_is_no_warning_where_only_the_formula_is_off(recwarn):
 
 
 def test_a_margin_that_exact_cannot_settle_warns_the_caller(monkeypatch):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 1e5)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 1e5)
     with pytest.warns(RuntimeWarning) as caught:
         fas.fewest_ports(1, 1e-4)
     assert any("the count may be off" in str(each.message) for each in caught)

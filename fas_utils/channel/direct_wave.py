@@ -21,8 +21,8 @@ _LARGEST_SHARE = 1 - 1e-9  # s is 1 for a wave that no scatter can cancel
 
 _STARTING_MODES = 6
 _STARTING_SIZE = 0.8  # of m
-_SCOUTING_ROUNDS = 12
-_MOST_ROUNDS = 300
+_ITERATIONS_FOR_A_START = 12
+_MOST_ITERATIONS = 300
 _SETTLED = 0.002  # the rise of the log likelihood in a round
 
 _CHANCE_OF_A_FALSE_MEAN = 1e-3
@@ -96,10 +96,12 @@ def _is_smeared(white: ComplexArray, time: float) -> bool:
 
 
 def _likeliest_wave(white: ComplexArray) -> Wave:
-    """The likelihood has several peaks, so a few rounds from each start pick one."""
-    scouts = [_climb(white, start, _SCOUTING_ROUNDS) for start in _starts(white)]
-    best = max(scouts, key=lambda wave: wave.evidence)
-    return _climb(white, best.mean, _MOST_ROUNDS)
+    """The likelihood has several peaks. A few iterations from each start pick one."""
+    candidates = [
+        _climb(white, start, _ITERATIONS_FOR_A_START) for start in _starts(white)
+    ]
+    best = max(candidates, key=lambda wave: wave.evidence)
+    return _climb(white, best.mean, _MOST_ITERATIONS)
 
 
 def _starts(white: ComplexArray) -> list[ComplexArray]:
@@ -110,10 +112,10 @@ def _starts(white: ComplexArray) -> list[ComplexArray]:
     return [_STARTING_SIZE * direction for direction in (*strongest, calmest)]
 
 
-def _climb(white: ComplexArray, start: ComplexArray, rounds: int) -> Wave:
+def _climb(white: ComplexArray, start: ComplexArray, iterations: int) -> Wave:
     """Expectation maximisation: turn each snapshot back, and average them."""
     wave = _wave(white, start)
-    for index in range(rounds):
+    for index in range(iterations):
         progress.report(f"looking for a line of sight, iteration {index + 1}")
         turns = _turns(white @ _matched_filter(wave.mean))
         before = wave.evidence

@@ -27,9 +27,7 @@ _ROUNDING_OF_POWER = 1e-26
 class Modes(NamedTuple):
     """The gains over sigma are ``mean + factor @ z``, for standard complex normal z."""
 
-    factor: (
-        RealOrComplex  # a row for each port; a column for each mode, strongest first
-    )
+    factor: RealOrComplex  # ports × modes, with the strongest mode first
     mean: RealOrComplex
     values: Array  # the modes' eigenvalues
     unresolved: float  # a port's power in the modes that were taken as zero
@@ -61,7 +59,7 @@ class Modes(NamedTuple):
         """Each port's power in the first ``rank`` modes."""
         return row_powers(self.factor[:, :rank])
 
-    def private_power(self, rank: int) -> Array:
+    def residual_power(self, rank: int) -> Array:
         """Its power in the other modes; 1 minus the shared power would cancel."""
         return row_powers(self.factor[:, rank:])
 
@@ -77,7 +75,7 @@ class Modes(NamedTuple):
         return peaks
 
     def of_ports(self, ports: Indices | Flags) -> "Modes":
-        """Only these ports. The eigenvalues shrink in proportion, as a rough guide."""
+        """Only these ports. The eigenvalues are only scaled, as a rough estimate."""
         factor = self.factor[ports]
         values = self.values * len(factor) / self.ports
         return self._replace(factor=factor, mean=self.mean[ports], values=values)

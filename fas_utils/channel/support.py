@@ -14,9 +14,9 @@ from .modes import Modes
 
 NO_SCATTER = 1e-15  # of the mean power; the spectrum resolves no less
 _SURE_DEVIATIONS = 8  # a port goes further with a chance of exp(-64)
-_MOST_ROUNDS = 200
-_MOST_WORK = 1e9  # multiplications in all the rounds: about a second
-_LEAST_WEIGHT = 1e-12  # so that no port drops out of the rounds for good
+_MOST_ITERATIONS = 200
+_MOST_WORK = 1e9  # multiplications in all the iterations: about a second
+_LEAST_WEIGHT = 1e-12  # so that no port drops out of the iterations for good
 
 
 class Support(NamedTuple):
@@ -48,7 +48,7 @@ def _lowest_peak(modes: Modes) -> float:
     """An amplitude that the strongest port cannot go below, whatever the scatter does.
 
     Any weighted mean square of the gains is below the peak's square. So its least
-    value is such a bound, and Lawson's reweighting raises it round by round.
+    value is such a bound, and Lawson's reweighting raises it at each iteration.
     """
     if not modes.has_mean:
         return 0.0
@@ -56,9 +56,10 @@ def _lowest_peak(modes: Modes) -> float:
     if not outside.any():
         return 0.0
     basis = modes.factor / np.sqrt(modes.values)
-    rounds = np.clip(_MOST_WORK / (modes.ports * modes.rank**2), 1, _MOST_ROUNDS)
+    affordable = _MOST_WORK / (modes.ports * modes.rank**2)
+    iterations = np.clip(affordable, 1, _MOST_ITERATIONS)
     weights = np.ones(modes.ports)
-    for _ in range(int(rounds)):
+    for _ in range(int(iterations)):
         roots = np.sqrt(weights / weights.sum())
         best = np.linalg.lstsq(roots[:, None] * basis, roots * outside, None)[0]
         misses = np.abs(outside - basis @ best)

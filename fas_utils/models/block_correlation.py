@@ -92,7 +92,7 @@ class BlockCorrelation(ChannelModel):
         )
 
     def _log_product(self, x: Array) -> Array:
-        log_odds = log_odds_of(shared=self.mu2, private=1 - self.mu2)
+        log_odds = log_odds_of(shared=self.mu2, residual=1 - self.mu2)
         sizes, counts = np.unique(self.sizes, return_counts=True)
         return log_equal_outage(log_odds, sizes, x[:, None]) @ counts
 

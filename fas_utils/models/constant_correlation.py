@@ -37,7 +37,8 @@ class ConstantCorrelation(ChannelModel):
         # The spread of the factor's rows is 1 - μ², without the cancellation.
         spread = np.var(self._modes.factor, axis=0).sum()
         gap = spread * channel.ports / max(channel.ports - 1, 1)
-        self._set(_log_odds=log_odds_of(shared=abs(1 - gap), private=min(gap, 2 - gap)))
+        log_odds = log_odds_of(shared=abs(1 - gap), residual=min(gap, 2 - gap))
+        self._set(_log_odds=log_odds)
 
     def _log_outage(self, decibels: Array) -> Array:
         all_ports = partial(log_equal_outage, self._log_odds, self.channel.ports)

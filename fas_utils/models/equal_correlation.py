@@ -5,7 +5,7 @@ Given the shared amplitude, the ports are independent Rice variables:
 
     P_eq(ρ, L) = E [1 - Q₁(a, b)]^L
 
-Here a is that amplitude and b the threshold's, both over the private deviation.
+Here a is that amplitude and b the threshold's, both over the residual's deviation.
 """
 
 import numpy as np
@@ -22,16 +22,16 @@ from ..numerics.quadrature import (
 
 # Floors that keep the odds finite, and change no digit of the outage.
 _LEAST_SHARED = 1e-30
-_LEAST_PRIVATE = 1e-140
+_LEAST_RESIDUAL = 1e-140
 _LONGEST_STEP = 20  # in a; one Rice CDF has fallen by then
 _SHORTEST_STEP = 1e-4  # of the longest
 
 
-def log_odds_of(shared: Array | float, private: Array | float) -> Array:
+def log_odds_of(shared: Array | float, residual: Array | float) -> Array:
     """log(ρ/(1 - ρ)), from the two parts of a port's power, since ρ may round to 1."""
     shared = np.maximum(shared, _LEAST_SHARED)
-    private = np.maximum(private, _LEAST_PRIVATE)
-    return np.log(shared) - np.log(private)
+    residual = np.maximum(residual, _LEAST_RESIDUAL)
+    return np.log(shared) - np.log(residual)
 
 
 def log_equal_outage(log_odds: Array, ports: Array | int, x: Array) -> Array:
@@ -43,13 +43,13 @@ def log_equal_outage(log_odds: Array, ports: Array | int, x: Array) -> Array:
     start = np.maximum(b - flat_gap(ports), 0)
 
     # a has the Rayleigh density (a/odds)·exp(-a²/2·odds).
-    def log_height(offset: Array) -> Array:
+    def log_integrand(offset: Array) -> Array:
         a = start + offset
         return ports * log_rice_cdf(a, b) - a**2 / (2 * odds)
 
     longest = np.minimum(_LONGEST_STEP, np.sqrt(2 * NEGLIGIBLE_FALL * odds))
-    length = step_length(log_height, _SHORTEST_STEP * longest, longest)
+    length = step_length(log_integrand, _SHORTEST_STEP * longest, longest)
     offsets = length * STEP_RULE.nodes
     weights = length * STEP_RULE.weights * (start + offsets) / odds
-    log_terms = log_height(offsets) + np.log(weights)
+    log_terms = log_integrand(offsets) + np.log(weights)
     return log_flat_plus_step(start**2 / (2 * odds), log_terms)

@@ -1,11 +1,11 @@
-"""The true outage of the channel: Theorem 1, by a guided particle filter.
+"""The true outage of the channel: Theorem 1, by a particle filter.
 
 This file says what is estimated, and ``sampling/`` does the rest. One call goes:
 
-    outage            Model: checks the thresholds
-    Curve.read        interpolates between fixed-seed estimates at nearby thresholds
-    Sampler.runs      poses an EveryPortBelow, from this file, for those thresholds
-    Runs.average_to   repeats run_filter on it, until the error is down to 1%
+    outage                 Model: checks the thresholds
+    Curve.read             interpolates between fixed-seed estimates nearby
+    Sampler.replicates     makes an EveryPortBelow, from this file, for those thresholds
+    Replicates.average_to  repeats run_filter on it, until the error is down to 1%
 
 ``estimate`` goes straight to the sampler, with the caller's seed.
 """
@@ -18,13 +18,14 @@ from ..channel.modes import Modes
 from ..channel.support import Support, fading_ports, support_of_peak
 from ..numerics.arrays import Array, ComplexArray, Number, Seed
 from ..numerics.decibels import to_power
-from ..sampling import radius
-from ..sampling.guide import fitted_guide, negligible_power, plain_guide
+from ..sampling import rao_blackwell
+from ..sampling.proposal import negligible_power, prior_proposal
+from ..sampling.proposal_fit import fitted_proposal
 from ..sampling.sampler import Request, Sampler
 from .sampled_model import SampledModel
 
 _UNFELT = 1e-14  # a mode with less power at each port changes no draw
-_WALL = 0.6  # its steepness, per standard deviation of what is still undrawn
+_STEEPNESS = 0.6  # of the soft constraint, per conditional standard deviation
 
 
 class Exact(SampledModel):
@@ -65,9 +66,9 @@ class Exact(SampledModel):
 def exact_sampler(modes: Modes) -> Sampler:
     modes = fading_ports(modes)
     return Sampler(
-        pose=partial(EveryPortBelow, modes),
+        make_problem=partial(EveryPortBelow, modes),
         draw=partial(_draw_peaks, modes),
-        band_steps=1 if modes.has_mean else radius.STEPS_BY_RADIUS,
+        batch_width=1 if modes.has_mean else rao_blackwell.WIDEST_BATCH,
     )
 
 
@@ -79,12 +80,12 @@ def _draw_peaks(modes: Modes, size: int, rng: np.random.Generator) -> Array:
 class EveryPortBelow:
     """The problem: how often is every port's power below the threshold?
 
-    Powers are in units of one threshold of the band, at which the guide aims.
+    Powers are in units of one threshold of the batch, at which the proposal aims.
     """
 
     def __init__(self, modes: Modes, request: Request) -> None:
         powers = to_power(request.decibels)
-        # Counting reaches only lower thresholds, but the radius reaches both ways.
+        # An indicator serves only lower thresholds, and Rao–Blackwellisation any.
         aim = powers[-1] if modes.has_mean else np.sqrt(powers[0] * powers[-1])
         self.thresholds = powers / aim
         negligible = negligible_power(request.rtol) * self.thresholds[0]
@@ -92,28 +93,36 @@ class EveryPortBelow:
 
         is_all_radius = self.modes.rank == 1 and not modes.has_mean
         if request.is_rare and not is_all_radius:
-            self.guide = fitted_guide(self.modes)
+            self.proposal = fitted_proposal(self.modes)
         else:
-            self.guide = plain_guide(self.modes)
-        plan = self.guide.plan(self.modes.ports, len(powers))
-        can_share = radius.can_carry(self.modes.rank, plan.load, self.thresholds)
+            self.proposal = prior_proposal(self.modes)
+        plan = self.proposal.plan(self.modes.ports, len(powers))
+        can_share = rao_blackwell.can_share(
+            self.modes.rank, plan.effective_dimension, self.thresholds
+        )
         self.plan = plan._replace(can_share=can_share)
 
-    def steer(self, stage: int, w: ComplexArray) -> Array:
-        """Swap a group's factors for a soft wall at the threshold."""
-        group = self.guide.groups[stage]
-        view = group.look(w)
-        # At least steep enough to outweigh the factors that are taken out.
-        steepness = np.maximum(_WALL / np.sqrt(group.undrawn), group.tilt.sum())
-        overshoot = steepness[:, None] * (view.powers - 1)
-        return view.log_unsqueeze - overshoot.max(axis=0, initial=0)
+    def log_potential(self, step: int, w: ComplexArray) -> Array:
+        """Divide a group's sites out, and put in a soft constraint at the threshold.
 
-    def score(self, w: ComplexArray) -> Array:
-        draws = self.guide.draws(w)
+        It is soft because the variables that are not yet drawn can still move a gain.
+        """
+        group = self.proposal.groups[step]
+        values = group.evaluate(w)
+        steepness = _STEEPNESS / np.sqrt(group.conditional_variance)
+        # At least steep enough to outweigh the sites that are divided out.
+        steepness = np.maximum(steepness, group.site_precision.sum())
+        penalties = steepness[:, None] * (values.powers - 1)
+        return -values.log_sites - penalties.max(axis=0, initial=0)
+
+    def log_final_weight(self, w: ComplexArray) -> Array:
+        draws = self.proposal.draws(w)
         peaks = self.modes.peak_power(draws.z)
         if self.modes.has_mean:
             is_outage = peaks <= self.thresholds[:, None]
-            log_chances = np.where(is_outage, 0, -np.inf)
+            log_outages = np.where(is_outage, 0, -np.inf)
         else:
-            log_chances = radius.log_chances(draws.z, peaks, self.thresholds, self.plan)
-        return self.modes.log_scale + draws.log_weights + log_chances
+            log_outages = rao_blackwell.log_conditional_outage(
+                draws.z, peaks, self.thresholds, self.plan
+            )
+        return self.modes.log_scale + draws.log_weights + log_outages

@@ -19,17 +19,18 @@ from ..numerics.arrays import (
 )
 from ..numerics.decibels import to_power
 from ..numerics.marcum import log_rice_cdf
-from ..sampling.guide import fitted_guide, plain_guide
+from ..sampling.proposal import prior_proposal
+from ..sampling.proposal_fit import fitted_proposal
 from ..sampling.sampler import Request, Sampler
 from .sampled_model import SampledModel
 
-_LEAST_PRIVATE = 1e-140  # with none the Rice CDF is a step, which this reproduces
+_LEAST_RESIDUAL = 1e-140  # with none the Rice CDF is a step, which this reproduces
 _PORTS_AT_A_TIME = 128
 _WORK_OF_A_RICE_CDF = 30  # in nanoseconds; most are skipped
-# A Rice CDF counts as 1 beyond this gap b - a: within 1e-13 to score, and 2% to steer.
-_SURE_GAP = 8
-_ROUGH_GAP = 3
-_COUNTS_OF_UNDRAWN = 3
+# A Rice CDF counts as 1 beyond this gap b - a.
+_SURE_GAP = 8  # within 1e-13, for the final weight
+_ROUGH_GAP = 3  # within 2%, for a potential
+_COUNTS_OF_UNDRAWN_MODES = 3
 
 
 class FirstStage(SampledModel):
@@ -79,8 +80,8 @@ class FirstStage(SampledModel):
     @cached_property
     def _gains(self) -> "StagedGains":
         modes = fading_ports(self._modes)
-        private = np.maximum(modes.private_power(self.rank), _LEAST_PRIVATE)
-        return StagedGains(modes.leading(self.rank), private)
+        residual = np.maximum(modes.residual_power(self.rank), _LEAST_RESIDUAL)
+        return StagedGains(modes.leading(self.rank), residual)
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -92,15 +93,15 @@ class FirstStage(SampledModel):
 
 
 class StagedGains(NamedTuple):
-    """The paper's Definition 1: each gain is m, from the shared modes, plus noise."""
+    """The paper's Definition 1: a gain is m, from the shared modes, plus a residual."""
 
     shared: Modes
-    private: Array  # v, the power of each port's own noise
+    residual: Array  # v, the power of each port's residual
 
     def draw_peaks(self, size: int, rng: np.random.Generator) -> Array:
         shared = self.shared.factor @ rng.standard_normal((self.shared.rank, 2 * size))
-        noise = rng.standard_normal((self.shared.ports, 2 * size))
-        parts = shared + np.sqrt(self.private)[:, None] * noise
+        normals = rng.standard_normal((self.shared.ports, 2 * size))
+        parts = shared + np.sqrt(self.residual)[:, None] * normals
         gains = parts[:, :size] + 1j * parts[:, size:]
         return squared(gains).max(axis=0) / 2
 
@@ -108,51 +109,50 @@ class StagedGains(NamedTuple):
 class RiceProduct:
     """The problem: the mean of Theorem 4's product, over the shared modes.
 
-    Powers are in units of the band's highest threshold, at which the guide aims.
+    Powers are in units of the batch's highest threshold, at which the proposal aims.
     """
 
     def __init__(self, gains: StagedGains, request: Request) -> None:
         powers = to_power(request.decibels)
         self.thresholds = powers / powers[-1]
         self.shared = gains.shared.in_units_of(powers[-1])
-        self.private = gains.private / powers[-1]
+        self.residual = gains.residual / powers[-1]
         if request.is_rare:
-            self.guide = fitted_guide(self.shared, self.private)
+            self.proposal = fitted_proposal(self.shared, self.residual)
         else:
-            self.guide = plain_guide(self.shared)
+            self.proposal = prior_proposal(self.shared)
         rice_work = _WORK_OF_A_RICE_CDF * len(powers)
-        self.plan = self.guide.plan(self.shared.ports, len(powers), rice_work)
+        self.plan = self.proposal.plan(self.shared.ports, len(powers), rice_work)
 
-    def steer(self, stage: int, w: ComplexArray) -> Array:
-        """Swap a group's factors for its Rice CDFs, with the undrawn part as noise."""
-        group = self.guide.groups[stage]
-        view = group.look(w)
-        private = self.private[group.ports]
-        noise = private + group.undrawn
-        # Private noise is a new risk at each port. The undrawn part is nearly the same
-        # all over a group, so the CDFs that it shapes count only a few times in all.
-        share_of_undrawn = min(_COUNTS_OF_UNDRAWN / len(noise), 1)
-        counts = (private + share_of_undrawn * group.undrawn) / noise
-        return view.log_unsqueeze + counts @ _log_cdfs(
-            view.powers, noise, 1, _ROUGH_GAP
-        )
+    def log_potential(self, step: int, w: ComplexArray) -> Array:
+        """Divide a group's sites out, and put in its Rice CDFs, given w so far."""
+        group = self.proposal.groups[step]
+        values = group.evaluate(w)
+        residual = self.residual[group.ports]
+        variances = residual + group.conditional_variance
+        # A residual is a new risk at each port. The modes that are not yet drawn are
+        # common to the group, so the CDFs that they shape count only a few times.
+        share = min(_COUNTS_OF_UNDRAWN_MODES / len(variances), 1)
+        exponents = (residual + share * group.conditional_variance) / variances
+        log_cdfs = _log_cdfs(values.powers, variances, 1, _ROUGH_GAP)
+        return -values.log_sites + exponents @ log_cdfs
 
-    def score(self, w: ComplexArray) -> Array:
-        draws = self.guide.draws(w)
+    def log_final_weight(self, w: ComplexArray) -> Array:
+        draws = self.proposal.draws(w)
         logs = np.tile(draws.log_weights, (len(self.thresholds), 1))
         for ports in slices(self.shared.ports, _PORTS_AT_A_TIME):
             powers = squared(product(self.shared.factor[ports], draws.z))
             for row, x in zip(logs, self.thresholds, strict=True):
-                row += _log_cdfs(powers, self.private[ports], x, _SURE_GAP).sum(axis=0)
+                row += _log_cdfs(powers, self.residual[ports], x, _SURE_GAP).sum(axis=0)
         return logs
 
 
-def _log_cdfs(powers: Array, noise: Array, x: float, sure_gap: float) -> Array:
+def _log_cdfs(powers: Array, variances: Array, x: float, sure_gap: float) -> Array:
     """log(1 - Q₁(a, b)) for each port and draw, given |m|² as ``powers``."""
-    b = np.sqrt(2 * x / noise)
-    surely_inside = np.where(b > sure_gap, (b - sure_gap) ** 2 * noise / 2, -1)
+    b = np.sqrt(2 * x / variances)
+    surely_inside = np.where(b > sure_gap, (b - sure_gap) ** 2 * variances / 2, -1)
     port, draw = np.nonzero(powers > surely_inside[:, None])
-    a = np.sqrt(2 * powers[port, draw] / noise[port])
+    a = np.sqrt(2 * powers[port, draw] / variances[port])
     logs = np.zeros(powers.shape)
     logs[port, draw] = log_rice_cdf(a, b[port])
     return logs

@@ -16,7 +16,7 @@ from ..sampling.sampler import Sampler
 from .exact import exact_sampler
 from .sampled_model import SampledModel
 
-_BAND_STEPS = 4  # without a mean, one proposal serves thresholds this many dB apart
+_WIDEST_BATCH = 4  # without a mean, one proposal serves thresholds this many dB apart
 
 
 class ImperfectCSI(SampledModel):
@@ -102,9 +102,9 @@ class ImperfectCSI(SampledModel):
             is_whole = self.candidates.size == self.channel.ports
             return exact_sampler(self._modes if is_whole else self._prediction.means)
         return Sampler(
-            pose=partial(BestPortFails, self._prediction),
+            make_problem=partial(BestPortFails, self._prediction),
             draw=partial(_draw_powers, self._prediction),
-            band_steps=1 if self._modes.has_mean else _BAND_STEPS,
+            batch_width=1 if self._modes.has_mean else _WIDEST_BATCH,
         )
 
     @cached_property

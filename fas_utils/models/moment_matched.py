@@ -1,4 +1,4 @@
-"""The tail formula of chapter 13. ``tail/`` runs its rounds."""
+"""The tail formula of chapter 13. ``tail/`` runs its iterations."""
 
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from ..numerics.inversion import threshold_for
 from ..numerics.warn import warn
 from ..sampling.sampler import Sampler
 from ..sampling.spot_check import spot_check
-from ..tail.formula import SETTLED, TailFormula
+from ..tail.formula import MOST_DRIFT, TailFormula
 from .channel_model import ChannelModel
 from .exact import exact_sampler
 
@@ -48,7 +48,7 @@ class MomentMatched(ChannelModel):
                 "channel's distinct ports, so its outage is too high: use Exact"
             )
         found = self._formula.curve(decibels)
-        unsettled = decibels[found.drift > SETTLED]
+        unsettled = decibels[found.drift > MOST_DRIFT]
         if unsettled.size:
             warn(
                 f"the fixed point has not settled at {unsettled[-1]:g} dB, "

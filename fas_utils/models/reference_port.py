@@ -48,8 +48,8 @@ class ReferencePort(ChannelModel):
         first = self._modes.factor[0]
         others = self._modes.factor[1:]
         mu = others @ first.conj() / np.vdot(first, first)
-        private = row_powers(others - np.outer(mu, first))  # 1 - |μ|² would cancel
-        self._set(_log_odds=log_odds_of(squared(mu), private))
+        residual = row_powers(others - np.outer(mu, first))  # 1 - |μ|² would cancel
+        self._set(_log_odds=log_odds_of(squared(mu), residual))
 
     def _log_outage(self, decibels: Array) -> Array:
         return blockwise(
@@ -65,16 +65,16 @@ class ReferencePort(ChannelModel):
         start = radius - flat_gap(self.channel.ports) * spread
         start = np.clip(start, 0, _ALMOST_ALL * end)
 
-        def log_height(offset: Array) -> Array:
+        def log_integrand(offset: Array) -> Array:
             r = start + offset
             return self._log_others_inside(r, radius) - r**2
 
-        length = step_length(log_height, _SHORTEST_STEP * (end - start), end - start)
+        length = step_length(log_integrand, _SHORTEST_STEP * (end - start), end - start)
         # A close neighbour of the first port makes a narrow step at the upper end, so
         # the nodes crowd there.
         offsets = length * (1 - STEP_RULE.nodes**2)
         weights = length * 2 * STEP_RULE.nodes * STEP_RULE.weights
-        log_terms = log_height(offsets) + np.log(2 * (start + offsets) * weights)
+        log_terms = log_integrand(offsets) + np.log(2 * (start + offsets) * weights)
         return log_flat_plus_step(start**2, log_terms)
 
     def _log_others_inside(self, r: Array, radius: Array) -> Array:

@@ -13,7 +13,7 @@ from ..numerics.arrays import Array, Flags, Number, Seed, slices, unwrap
 from ..numerics.warn import warn
 from ..sampling.curve import UNRELIABLE, Curve
 from ..sampling.knots import RTOL
-from ..sampling.runs import LOOSEST_RTOL, Average
+from ..sampling.replicates import LOOSEST_RTOL, Average
 from ..sampling.sampler import Sampler
 from .channel_model import ChannelModel
 

@@ -87,8 +87,8 @@ class SecondStage(ChannelModel):
             repeats = _papers_repeats(ports, spacing)
         repeats = checks.count("repeats", repeats, 1, ports)
         shared = self._modes.shared_power(rank)
-        private = self._modes.private_power(rank)
-        self._set(rank=rank, repeats=repeats, _log_odds=log_odds_of(shared, private))
+        residual = self._modes.residual_power(rank)
+        self._set(rank=rank, repeats=repeats, _log_odds=log_odds_of(shared, residual))
 
     def _log_outage(self, decibels: Array) -> Array:
         return blockwise(

@@ -1,4 +1,4 @@
-"""The true outage among several users: a third problem for the particle filter."""
+"""The true outage among several users: another problem for the particle filter."""
 
 from functools import cached_property, partial
 
@@ -7,27 +7,27 @@ import numpy as np
 from ..models.sampled_model import SampledModel
 from ..numerics.arrays import Array, ComplexArray, row_powers
 from ..numerics.decibels import to_power
-from ..sampling import radius
+from ..sampling import rao_blackwell
 from ..sampling.groups import group_labels, schedule
-from ..sampling.guide import (
-    Guide,
-    guide_in_order,
+from ..sampling.proposal import (
+    Proposal,
     negligible_power,
-    plain_guide,
-    watched_ports,
+    prior_proposal,
+    sequential_proposal,
 )
+from ..sampling.proposal_fit import active_set
 from ..sampling.sampler import Request, Sampler
-from ..tail.squeezed import squeeze
+from ..tail.approximation import gaussian_approximation
+from .expectation_propagation import fit_link
 from .link import Link
-from .rounds import fit_link
 from .shared_band import SharedBand
 
-_ROUNDS = 16
-_NEGLIGIBLE_TO_THE_GUIDE = 1e-3
-# The signal's room grows with the interference, and the fewer the interferers, the more
-# that varies. So the guide must be wider than for one user, or its weights are skewed.
-_SLACK = 0.17
-_SLACK_TIMES_INTERFERERS = 0.2
+_ITERATIONS = 16
+_NEGLIGIBLE_TO_THE_PROPOSAL = 1e-3
+# The signal's limit grows with the interference, and varies more if the interferers are
+# few. So the variance is inflated more than for one user, or the weights are skewed.
+_INFLATION = 0.17
+_INFLATION_TIMES_INTERFERERS = 0.2
 
 
 class Exact(SharedBand, SampledModel):
@@ -66,9 +66,9 @@ class Exact(SharedBand, SampledModel):
 
 def link_sampler(link: Link) -> Sampler:
     return Sampler(
-        pose=partial(EveryRatioBelow, link),
+        make_problem=partial(EveryRatioBelow, link),
         draw=link.draw_best_ratios,
-        band_steps=radius.STEPS_BY_RADIUS,
+        batch_width=rao_blackwell.WIDEST_BATCH,
     )
 
 
@@ -86,40 +86,41 @@ class EveryRatioBelow:
         negligible = negligible_power(request.rtol) * self.thresholds[0]
         self.link = link.at_threshold(self.aim, negligible)
         if request.is_rare:
-            self.signal, self.interference = _guides(self.link, self.aim)
+            self.signal, self.interference = _proposals(self.link, self.aim)
         else:
-            self.signal = plain_guide(self.link.modes)
+            self.signal = prior_proposal(self.link.modes)
             self.interference = self.signal
         for_one = self.signal.plan(self.link.modes.ports, len(ratios))
-        can_share = radius.can_carry(for_one.variables, for_one.load, self.thresholds)
+        can_share = rao_blackwell.can_share(
+            for_one.dimension, for_one.effective_dimension, self.thresholds
+        )
         self.plan = for_one.for_fields(1 + link.interferers)._replace(
             can_share=can_share
         )
 
-    def steer(self, stage: int, w: ComplexArray) -> Array:
-        """Swap a group's factors for a soft wall at the threshold."""
+    def log_potential(self, step: int, w: ComplexArray) -> Array:
+        """Divide a group's sites out, and put in a soft constraint at the threshold."""
         own, others = self._split(w)
-        group = self.signal.groups[stage]
-        others_group = self.interference.groups[stage]
-        signal = group.look(own)
-        interference = others_group.look(others)
-        room = self.aim * (self.link.summed(interference.powers) + self.link.noise)
-        undrawn = group.undrawn + self.aim * others_group.undrawn
-        deviation = np.sqrt(room * undrawn[:, None])  # of what is still to come
-        steepness = np.maximum(1 / deviation, group.tilt.sum())
-        wall = np.max(steepness * (signal.powers - room), axis=0, initial=0)
-        return (
-            signal.log_unsqueeze + self.link.summed(interference.log_unsqueeze) - wall
-        )
+        group = self.signal.groups[step]
+        others_group = self.interference.groups[step]
+        signal = group.evaluate(own)
+        interference = others_group.evaluate(others)
+        limits = self.aim * (self.link.summed(interference.powers) + self.link.noise)
+        from_others = self.aim * others_group.conditional_variance
+        variances = group.conditional_variance + from_others
+        deviations = np.sqrt(limits * variances[:, None])  # of what is still to come
+        steepness = np.maximum(1 / deviations, group.site_precision.sum())
+        penalty = np.max(steepness * (signal.powers - limits), axis=0, initial=0)
+        return -signal.log_sites - self.link.summed(interference.log_sites) - penalty
 
-    def score(self, w: ComplexArray) -> Array:
+    def log_final_weight(self, w: ComplexArray) -> Array:
         own, others = self._split(w)
         signal = self.signal.draws(own)
         interference = self.interference.draws(others)
         peaks = self.link.best_ratio(signal.z, interference.z) / self.aim
-        by_radius = radius.log_chances(signal.z, peaks, self.thresholds, self.plan)
-        return (
-            signal.log_weights + self.link.summed(interference.log_weights) + by_radius
+        log_weights = signal.log_weights + self.link.summed(interference.log_weights)
+        return log_weights + rao_blackwell.log_conditional_outage(
+            signal.z, peaks, self.thresholds, self.plan
         )
 
     def _split(self, w: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
@@ -130,30 +131,28 @@ class EveryRatioBelow:
         return side_by_side[:, :draws], side_by_side[:, draws:]
 
 
-def _guides(link: Link, ratio: float) -> tuple[Guide, Guide]:
+def _proposals(link: Link, ratio: float) -> tuple[Proposal, Proposal]:
     """For the signal and for each interferer, with the ports in the same groups."""
     modes = link.modes
-    room = ratio * (link.interferers + link.noise)
-    watched = watched_ports(modes.in_units_of(room))
-    seen = link._replace(modes=modes.of_ports(watched))
-    fitted = fit_link(
-        seen.at_threshold(ratio, _NEGLIGIBLE_TO_THE_GUIDE), ratio, _ROUNDS
-    )
+    mean_limit = ratio * (link.interferers + link.noise)
+    active = active_set(modes.in_units_of(mean_limit))
+    of_active = link._replace(modes=modes.of_ports(active))
+    of_active = of_active.at_threshold(ratio, _NEGLIGIBLE_TO_THE_PROPOSAL)
+    fitted = fit_link(of_active, ratio, _ITERATIONS)
 
-    tilt = np.zeros(modes.ports)
-    tilt[watched] = (
-        1 - _SLACK - _SLACK_TIMES_INTERFERERS / link.interferers
-    ) * fitted.signal.tilt
-    signal = squeeze(modes, tilt, np.zeros(modes.ports))
-    tilt = np.zeros(modes.ports)
-    tilt[watched] = fitted.interference.tilt
-    interference = squeeze(modes, tilt, np.zeros(modes.ports))
+    kept = 1 - _INFLATION - _INFLATION_TIMES_INTERFERERS / link.interferers
+    signal_sites = np.zeros(modes.ports)
+    signal_sites[active] = kept * fitted.signal.site_precision
+    signal = gaussian_approximation(modes, signal_sites)
+    interference_sites = np.zeros(modes.ports)
+    interference_sites[active] = fitted.interference.site_precision
+    interference = gaussian_approximation(modes, interference_sites)
 
-    rows = modes.factor[watched] @ signal.root
-    loads = signal.tilt[watched] * row_powers(rows) * (1 + 1 / link.interferers)
-    order = schedule(rows, group_labels(rows, loads))
-    load = float(loads.sum())
+    rows = modes.factor[active] @ signal.root
+    dimensions = signal_sites[active] * row_powers(rows) * (1 + 1 / link.interferers)
+    order = schedule(rows, group_labels(rows, dimensions))
+    effective_dimension = float(dimensions.sum())
     return (
-        guide_in_order(modes, signal, watched, order, load),
-        guide_in_order(modes, interference, watched, order, load),
+        sequential_proposal(modes, signal, active, order, effective_dimension),
+        sequential_proposal(modes, interference, active, order, effective_dimension),
     )

@@ -53,11 +53,11 @@ class Link(NamedTuple):
         z = np.sqrt(0.5) * rng.standard_normal(shape).view(complex)[..., 0]
         return self.best_ratio(z[:, :size], z[:, size:])
 
-    def log_singles(self, ratios: Array) -> Array:
+    def log_marginals(self, ratios: Array) -> Array:
         """Each port's own log outage, kept below 0, with a row for each threshold."""
         against_noise = np.outer(ratios, self.noise / row_powers(self.modes.factor))
-        depth = against_noise + self.interferers * np.log1p(ratios)[:, None]
-        # log(1 - exp(-depth)), with its digits kept at both ends.
-        if_rare = np.log(-np.expm1(-depth))
-        if_common = np.log1p(-np.exp(-np.maximum(depth, 1)))
-        return np.where(depth < 1, if_rare, if_common) - TINY
+        exponent = against_noise + self.interferers * np.log1p(ratios)[:, None]
+        # log(1 - exp(-exponent)), with its digits kept at both ends.
+        if_rare = np.log(-np.expm1(-exponent))
+        if_common = np.log1p(-np.exp(-np.maximum(exponent, 1)))
+        return np.where(exponent < 1, if_rare, if_common) - TINY

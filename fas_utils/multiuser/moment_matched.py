@@ -11,11 +11,11 @@ from ..sampling.sampler import Sampler
 from ..sampling.spot_check import check_near_one
 from ..tail.formula import NEGLIGIBLE, TailFormula
 from .exact import link_sampler
+from .expectation_propagation import fit_link
 from .link import Link
-from .rounds import fit_link
 from .shared_band import SharedBand
 
-_ROUNDS = 40
+_ITERATIONS = 40
 _HIGHEST_MEASURED_DB = 10
 _HIGHEST_MEASURED_OUTAGE = 0.9
 
@@ -59,9 +59,9 @@ class _LinkFormula(TailFormula):
         super().__init__(link.modes)
         self._link = link._replace(modes=self.modes)
 
-    def _last_rounds(self, ratio: float) -> Array:
+    def _last_iterations(self, ratio: float) -> Array:
         link = self._link.at_threshold(ratio, NEGLIGIBLE)
-        return fit_link(link, ratio, _ROUNDS).log_outages
+        return fit_link(link, ratio, _ITERATIONS).log_outages
 
-    def _log_singles(self, decibels: Array) -> Array:
-        return self._link.log_singles(to_power(decibels))
+    def _log_marginals(self, decibels: Array) -> Array:
+        return self._link.log_marginals(to_power(decibels))

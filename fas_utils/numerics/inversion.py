@@ -12,7 +12,7 @@ from .decibels import LOWEST_DB
 
 LogOutage = Callable[[float], float]  # of a threshold in dB
 
-_DEPTH_LIMITS = (1e-17, 1e17)  # for an outage that is 1 or 0 to the last digit
+_MINUS_LOG_LIMITS = (1e-17, 1e17)  # for an outage that is 1 or 0 to the last digit
 _FURTHEST_DB = -LOWEST_DB
 _TOLERANCE_DB = 1e-9
 
@@ -22,9 +22,14 @@ class Bracket(NamedTuple):
     high_db: float
 
 
-def depth(log_outage: Any) -> Any:
-    """-log P, kept positive and finite. Its logarithm is nearly straight in dB."""
-    return np.clip(-log_outage, *_DEPTH_LIMITS)
+def minus_log(log_outage: Any) -> Any:
+    """-log P, kept positive and finite."""
+    return np.clip(-log_outage, *_MINUS_LOG_LIMITS)
+
+
+def log_log(log_outage: Any) -> Any:
+    """log(-log P), which is nearly straight in dB at both ends of a CDF."""
+    return np.log(minus_log(log_outage))
 
 
 def bracket(
@@ -54,7 +59,7 @@ def threshold_for(
     log_outage = cache(log_outage)
 
     def miss(decibels: float) -> float:
-        return math.log(depth(log_outage(decibels)) / -math.log(outage))
+        return math.log(minus_log(log_outage(decibels)) / -math.log(outage))
 
     ends = bracket(log_outage, outage, start_db, step_db)
     return optimize.brentq(miss, *ends, xtol=_TOLERANCE_DB)

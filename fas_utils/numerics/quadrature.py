@@ -1,7 +1,7 @@
 """Gauss-Legendre rules, and the integrals of a function that is flat up to a step.
 
 A product of Rice CDFs is 1 while the shared amplitude is well inside the threshold,
-and then falls to 0 over the width of the private noise. A general integrator can miss
+and then falls to 0 over the width of the residual. A general integrator can miss
 that step. So the flat stretch is done in closed form, and every node goes on the step.
 """
 
@@ -40,13 +40,13 @@ def flat_gap(ports: Array | int) -> Array:
 
 
 def step_length(
-    log_height: Callable[[Array], Array], shortest: Array, longest: Array
+    log_integrand: Callable[[Array], Array], shortest: Array, longest: Array
 ) -> Array:
     """How far from 0 a falling function matters, by bisection on a log scale."""
-    floor = log_height(np.zeros_like(longest)) - NEGLIGIBLE_FALL
+    floor = log_integrand(np.zeros_like(longest)) - NEGLIGIBLE_FALL
     for _ in range(_BISECTIONS):
         middle = np.sqrt(shortest * longest)
-        matters = log_height(middle) > floor
+        matters = log_integrand(middle) > floor
         shortest = np.where(matters, middle, shortest)
         longest = np.where(matters, longest, middle)
     return longest

@@ -1,16 +1,27 @@
-"""Monte Carlo estimates of a rare outage, for any model that can pose a problem.
+"""Sequential Monte Carlo (SMC), or a particle filter, for the probability of an outage.
 
-From the inside out:
+The outage is the normalising constant of a Feynman–Kac model, whose time steps are
+groups of ports. The proposal comes from expectation propagation, as in Lindsten, Helske
+and Vihola, "Graphical model inference: sequential Monte Carlo meets deterministic
+approximations" (2018, arXiv:1901.02374). docs/methods.md proves a replicate unbiased.
 
-problem.py     what a model hands over: how to draw, how to steer and how to score
-guide.py       a Gaussian near the law of an outage, for a problem to draw from
-groups.py      the order in which that guide's ports are drawn
-radius.py      the part of a score that has a closed form
-particles.py   one run of the particle filter on a problem
-effort.py      how many particles a run gets
-runs.py        independent runs, averaged to a standard error
-sampler.py     many thresholds, in bands that share their runs; behind ``estimate``
-curve.py       one rising curve through fixed-seed estimates; behind ``outage``
-best_port.py   the problem of a port chosen on imperfect pilots
-spot_check.py  a formula held against a few short runs
+One replicate, which is one run of the filter:
+
+problem.py          what a model hands over: its log potentials and its final weight
+particle_filter.py  draw, weight and resample; start here
+particle_count.py   how many particles to use
+proposal.py         the Gaussian from which the particles are drawn
+proposal_fit.py     that Gaussian, by expectation propagation on an active set of ports
+groups.py           the groups of ports, and the variables that each step draws
+rao_blackwell.py    the radius of the modes, integrated out of the final weight
+best_port.py        the problem of ``ImperfectCSI``; the others are with their models
+
+From replicates to answers:
+
+replicates.py       independent replicates, averaged to a standard error
+sampler.py          many thresholds, in batches that share them; behind ``estimate``
+knots.py            fixed-seed estimates on a lattice of thresholds
+cubic.py            monotone cubic interpolation between the knots
+curve.py            the curve through the knots, and its inverse; behind ``outage``
+spot_check.py       a formula, checked against a few replicates
 """

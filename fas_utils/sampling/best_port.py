@@ -1,8 +1,9 @@
 """The problem of ``ImperfectCSI``: the mean of the least of the ports' Rice CDFs.
 
-A port's loss is minus the log of its CDF, so the score is exp(-largest loss). The
-largest loss stays below a level exactly if each prediction stays within a disc, which
-is an ordinary outage. The proposal is that outage's, at the level that counts most.
+A port's loss is minus the log of its CDF, so we want the mean of exp(-largest loss).
+The largest loss stays below a level exactly if each prediction stays within a disc,
+which is an ordinary outage. The proposal is that outage's, at the level that counts
+most. The potentials bring the largest loss in by tempering.
 """
 
 from typing import NamedTuple
@@ -27,14 +28,15 @@ from ..numerics.decibels import to_power
 from ..numerics.marcum import log_rice_cdf
 from ..tail.rayleigh import fit_rayleigh
 from ..tail.rice import fit_rice
-from .guide import fitted_guide, plain_guide, watched_ports
+from .proposal import prior_proposal
+from .proposal_fit import active_set, fitted_proposal
 from .sampler import Request
 
 _LEAST_ERROR = 1e-140  # with none the Rice CDF is a step, which this reproduces
 _STEADY = 1e-10  # of x + v: a prediction with less variance is a constant
 # The search for the level needs only a rough tail formula.
-_ROUNDS = 6
-_ROUNDS_WITH_A_MEAN = 20
+_ITERATIONS = 6
+_ITERATIONS_WITH_A_MEAN = 20
 _LEVEL_TOLERANCE = 0.1  # in the root of the loss
 _COMMON = 0.35  # if this share of plain draws stays below the level, they will do
 _GAPS_AT_A_TIME = 8 * BLOCK
@@ -46,17 +48,17 @@ _PER_PORT = 20
 class Losses(NamedTuple):
     """A simple form of each port's loss: ``least + max(|m| - edge, 0)² / v``.
 
-    It is right for x ≪ v, and nearly so for x ≫ v. Only the proposal uses it.
+    It is right for x ≪ v, and nearly so for x ≫ v. The final weight does not use it.
     """
 
     least: Array
     edge: Array
     errors: Array
 
-    def at(self, amplitudes: Array, blur: Array | float = 0.0) -> Array:
-        """For a row of ports, or many rows. ``blur`` is added to v."""
+    def at(self, amplitudes: Array, extra_variance: Array | float = 0.0) -> Array:
+        """For a row of ports, or many rows. ``extra_variance`` is added to v."""
         beyond = np.maximum(amplitudes - self.edge, 0)
-        return self.least + beyond**2 / (self.errors + blur)
+        return self.least + beyond**2 / (self.errors + extra_variance)
 
     def radii(self, level: float) -> Array:
         return self.edge + np.sqrt(self.errors * (level - self.least))
@@ -66,7 +68,7 @@ class Losses(NamedTuple):
 
 
 class BestPortFails:
-    """The proposal aims at the band's highest threshold."""
+    """The proposal aims at the batch's highest threshold."""
 
     def __init__(self, prediction: Prediction, request: Request) -> None:
         self.thresholds = to_power(request.decibels)
@@ -83,35 +85,36 @@ class BestPortFails:
         self.floor = losses.at(np.where(varies, 0, np.abs(self.means.mean))).max()
         self.losses = losses.of_ports(varies)
 
-        self.guide = plain_guide(self.means)
+        self.proposal = prior_proposal(self.means)
         if request.is_rare and varies.any():
             varying = self.means.of_ports(varies)
-            level, log_share = _typical_level(varying, self.losses, self.floor)
+            level, log_probability = _typical_level(varying, self.losses, self.floor)
             self.radii = self.losses.radii(level)
-            if log_share < np.log(_COMMON):
-                self.guide = fitted_guide(_in_units_of(varying, self.radii))
+            if log_probability < np.log(_COMMON):
+                self.proposal = fitted_proposal(_in_units_of(varying, self.radii))
 
         work = len(self.thresholds) * (_PER_PORT + _PER_DRAW / self.means.ports)
-        plan = self.guide.plan(self.means.ports, len(self.thresholds), work)
-        looks = (len(plan.stages) + 1) / 2  # each stage looks at the earlier groups too
-        self.plan = plan._replace(steering_work=looks * plan.steering_work)
+        plan = self.proposal.plan(self.means.ports, len(self.thresholds), work)
+        visits = (len(plan.steps) + 1) / 2  # a step evaluates the earlier groups too
+        self.plan = plan._replace(filter_work=visits * plan.filter_work)
 
-    def steer(self, stage: int, w: ComplexArray) -> Array:
-        """Swap a group's sites for one more share of the largest loss so far."""
+    def log_potential(self, step: int, w: ComplexArray) -> Array:
+        """Divide a group's sites out, and raise the tempering exponent by one step."""
         largest = np.full(w.shape[1], self.floor)
-        for group in self.guide.groups[: stage + 1]:
+        for group in self.proposal.groups[: step + 1]:
             before = largest
-            view = group.look(w[: group.rows.shape[1]])
+            values = group.evaluate(w[: group.rows.shape[1]])
             radii = self.radii[group.ports]
             losses = self.losses.of_ports(group.ports).at(
-                radii * np.sqrt(view.powers.T), blur=radii**2 * group.undrawn
+                radii * np.sqrt(values.powers.T),
+                extra_variance=radii**2 * group.conditional_variance,
             )
             largest = np.maximum(before, losses.max(axis=1))
-        added = (stage + 1) * largest - stage * before
-        return view.log_unsqueeze - added / len(self.guide.groups)
+        added = (step + 1) * largest - step * before
+        return -values.log_sites - added / len(self.proposal.groups)
 
-    def score(self, w: ComplexArray) -> Array:
-        draws = self.guide.draws(w)
+    def log_final_weight(self, w: ComplexArray) -> Array:
+        draws = self.proposal.draws(w)
         order = np.argsort(-self.errors)
         means = self.means.of_ports(order)
         scale = np.sqrt(2 / self.errors[order])
@@ -144,18 +147,18 @@ def _typical_level(means: Modes, losses: Losses, floor: float) -> tuple[float, f
     The outage is the integral of exp(-level) P(loss < level). That is log-concave, so
     it has one peak. Its mean lies about 1 higher, as in a gamma density.
     """
-    watched = watched_ports(_in_units_of(means, losses.radii(floor + 1)))
-    seen = means.of_ports(watched)
-    seen_losses = losses.of_ports(watched)
+    active = active_set(_in_units_of(means, losses.radii(floor + 1)))
+    active_means = means.of_ports(active)
+    active_losses = losses.of_ports(active)
 
-    def log_share(level: float) -> float:
-        scaled = _in_units_of(seen, seen_losses.radii(level))
+    def log_probability(level: float) -> float:
+        scaled = _in_units_of(active_means, active_losses.radii(level))
         if scaled.has_mean:
-            return fit_rice(scaled, _ROUNDS_WITH_A_MEAN).log_outages[-1]
-        return fit_rayleigh(scaled, _ROUNDS).log_outages[-1]
+            return fit_rice(scaled, _ITERATIONS_WITH_A_MEAN).log_outages[-1]
+        return fit_rayleigh(scaled, _ITERATIONS).log_outages[-1]
 
     def cost(root: float) -> float:
-        return root**2 - log_share(floor + root**2)
+        return root**2 - log_probability(floor + root**2)
 
     highest = max(losses.at(np.abs(means.mean)).max() - floor, 0)
     bounds = (0, np.sqrt(highest) + np.sqrt(means.rank) + 1)
@@ -163,7 +166,7 @@ def _typical_level(means: Modes, losses: Losses, floor: float) -> tuple[float, f
         cost, bounds=bounds, method="bounded", options={"xatol": _LEVEL_TOLERANCE}
     )
     level = floor + found.x**2 + 1
-    return level, log_share(level)
+    return level, log_probability(level)
 
 
 def _in_units_of(means: Modes, radii: Array) -> Modes:

@@ -1,7 +1,7 @@
-"""The order in which the filter meets the ports: in groups of like ones.
+"""The order in which the filter meets the ports: in strongly correlated groups.
 
 Each group should need only a few variables beyond those of the groups before it, so
-that a particle can be judged while most of it is still undrawn.
+that a particle can be weighted while most of it is still undrawn.
 """
 
 from typing import NamedTuple
@@ -11,30 +11,35 @@ from scipy.cluster import hierarchy
 
 from ..numerics.arrays import Array, Indices, RealOrComplex, row_powers, squared
 
-_LOAD_OF_A_GROUP = 1.8  # about two modes' worth
-_UNDRAWN = 0.005  # the share of a port's variance that may be missing when it is judged
+_EFFECTIVE_DIMENSION_OF_A_GROUP = 1.8
+# A port joins a step once its conditional variance is down to this fraction.
+_NEARLY_FIXED = 0.005
 # Symmetry makes ties, and rounding must not be what breaks them.
 _FAVOUR_FOR_LATER = 1e-4
 _DISTANCE_DIGITS = 5
 _SHORT_OF_WHOLE = 0.01  # keeps the last port from starting a group of its own
 
 
-class Stage(NamedTuple):
+class Step(NamedTuple):
     ports: Indices
-    needed: int  # the variables drawn by the end of this stage
+    drawn: int  # the number of variables, by the end of this step
 
 
 class Schedule(NamedTuple):
     pivots: list[int]  # for each variable, the port that brings it in
-    stages: list[Stage]
+    steps: list[Step]
 
 
-def group_labels(rows: RealOrComplex, loads: Array) -> Indices:
-    """Number the groups along a path on which like ports come together."""
+def group_labels(rows: RealOrComplex, dimensions: Array) -> Indices:
+    """Number the groups along a path on which strongly correlated ports come together.
+
+    ``dimensions`` holds each port's part of the effective dimension.
+    """
     order = _clustered(rows / np.sqrt(row_powers(rows))[:, None])
-    groups = np.ceil(loads.sum() / _LOAD_OF_A_GROUP)
+    groups = np.ceil(dimensions.sum() / _EFFECTIVE_DIMENSION_OF_A_GROUP)
     labels = np.empty(len(rows), np.intp)
-    labels[order] = np.cumsum(loads[order]) / loads.sum() * (groups - _SHORT_OF_WHOLE)
+    fractions = np.cumsum(dimensions[order]) / dimensions.sum()
+    labels[order] = fractions * (groups - _SHORT_OF_WHOLE)
     return labels
 
 
@@ -43,23 +48,23 @@ def schedule(rows: RealOrComplex, labels: Indices) -> Schedule:
     unit = rows / np.sqrt(row_powers(rows))[:, None]
     favour = 1 + _FAVOUR_FOR_LATER * np.arange(len(rows)) / len(rows)
     directions = np.zeros((min(rows.shape), rows.shape[1]), rows.dtype)
-    undrawn = np.ones(len(rows))
+    unexplained = np.ones(len(rows))  # the fraction of each port's variance
     is_waiting = np.ones(len(rows), bool)
     pivots: list[int] = []
-    stages = []
+    steps = []
     while is_waiting.any():
         is_member = is_waiting & (labels == labels[is_waiting].min())
-        while np.any(undrawn[is_member] > _UNDRAWN):
-            pivot = int(np.argmax(undrawn * favour * is_member))
+        while np.any(unexplained[is_member] > _NEARLY_FIXED):
+            pivot = int(np.argmax(unexplained * favour * is_member))
             direction = _new_direction(unit[pivot], directions[: len(pivots)])
             directions[len(pivots)] = direction
-            undrawn -= squared(unit @ direction.conj())
+            unexplained -= squared(unit @ direction.conj())
             pivots.append(pivot)
         # Ports of later groups join in, if they happen to be fixed already.
-        ready = np.flatnonzero(is_waiting & (undrawn <= _UNDRAWN))
+        ready = np.flatnonzero(is_waiting & (unexplained <= _NEARLY_FIXED))
         is_waiting[ready] = False
-        stages.append(Stage(ready, len(pivots)))
-    return Schedule(pivots, stages)
+        steps.append(Step(ready, len(pivots)))
+    return Schedule(pivots, steps)
 
 
 def _new_direction(row: RealOrComplex, known: RealOrComplex) -> RealOrComplex:
@@ -72,8 +77,8 @@ def _clustered(unit: RealOrComplex) -> Indices:
     """An order that does not depend on how the ports were listed."""
     if len(unit) < 2:
         return np.arange(len(unit))
-    overlaps = squared(unit @ unit.conj().T)[np.triu_indices(len(unit), 1)]
-    distances = np.sqrt(np.abs(1 - overlaps)).round(_DISTANCE_DIGITS)
+    squared_correlations = squared(unit @ unit.conj().T)[np.triu_indices(len(unit), 1)]
+    distances = np.sqrt(np.abs(1 - squared_correlations)).round(_DISTANCE_DIGITS)
     return hierarchy.leaves_list(hierarchy.linkage(distances, "average"))
 
 

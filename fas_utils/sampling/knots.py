@@ -1,6 +1,6 @@
 """Fixed-seed estimates on a lattice of thresholds, each made when it is first needed.
 
-A place is a threshold in units of the sampler's step: a whole number, or one that
+A place is a threshold over the sampler's ``unit_db``: a whole number, or one that
 halving has made. What is found at a place does not depend on what was asked before.
 """
 
@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Array
-from .runs import SCOUTING_RUNS, Runs
+from .replicates import PILOT_RUNS, Replicates
 from .sampler import Sampler
 
-FINEST = 2.0**-20  # of a step
-# A knot is made to one of three relative errors. Each goes on with the last one's runs.
-ROUGH = 1.0  # a few runs, whatever their error
+FINEST = 2.0**-20  # the least distance between two places
+# A knot is made to one of three relative errors. A finer one adds replicates.
+ROUGH = 1.0  # the pilot runs, whatever their error
 LOOSE = 0.03  # will do for a slope
 RTOL = 0.01
 
-_STEPS_IN_A_COMMON_BAND = 32
+_WIDTH_OF_A_COMMON_BATCH = 32
 # Knots of each error that are this far apart in log P are surely in the right order.
 _SURELY_APART = {ROUGH: 0.5, LOOSE: 0.15}
 
@@ -30,27 +30,27 @@ class Knot(NamedTuple):
     relative_error: float
 
 
-class _Band(NamedTuple):
-    """Places that share their runs."""
+class _Batch(NamedTuple):
+    """Places that share their replicates."""
 
     places: Array
-    runs: Runs
+    replicates: Replicates
 
 
 class Knots:
     def __init__(self, sampler: Sampler) -> None:
         self._sampler = sampler
         self._found: dict[tuple[float, float], Knot] = {}  # by place and rtol
-        self._unfinished: dict[float, _Band] = {}
+        self._unfinished: dict[float, _Batch] = {}
 
     def at(self, place: float, rtol: float) -> Knot:
         if (place, rtol) not in self._found:
-            band = self._unfinished.get(place) or self._band_around(place)
+            batch = self._unfinished.get(place) or self._batch_around(place)
             for rougher in ROUGH, LOOSE, RTOL:
                 if rougher >= rtol:  # these come free, on the way
-                    self._record(band, rougher)
+                    self._record(batch, rougher)
             if rtol == RTOL:
-                self.forget_runs(band.places)
+                self.forget_replicates(batch.places)
         return self._found[place, rtol]
 
     def rough(self, place: float) -> float:
@@ -68,8 +68,8 @@ class Knots:
                 log_value = min(log_value, self.final(place + apart).log_value)
         return Knot(log_value, error)
 
-    def forget_runs(self, places: Array | None = None) -> None:
-        """Their guides can be large, and the same runs can be made again."""
+    def forget_replicates(self, places: Array | None = None) -> None:
+        """Their proposals can be large, and the same replicates can be made again."""
         for place in list(self._unfinished if places is None else places):
             self._unfinished.pop(place, None)
 
@@ -80,32 +80,33 @@ class Knots:
             for rtol, margin in _SURELY_APART.items()
         )
 
-    def _record(self, band: _Band, rtol: float) -> None:
+    def _record(self, batch: _Batch, rtol: float) -> None:
         if rtol == ROUGH:
-            found = band.runs.average(SCOUTING_RUNS)
+            found = batch.replicates.average(PILOT_RUNS)
         else:
-            found = band.runs.average_to(rtol)
-        for place, log_value, error in zip(band.places.tolist(), *found, strict=True):
+            found = batch.replicates.average_to(rtol)
+        for place, log_value, error in zip(batch.places.tolist(), *found, strict=True):
             self._found[place, rtol] = Knot(log_value, error)
 
-    def _band_around(self, place: float) -> _Band:
-        places = self._widest_band(place)
+    def _batch_around(self, place: float) -> _Batch:
+        places = self._widest_batch(place)
         while True:
-            seed = int(places[0] / FINEST) % 2**63  # each band has its own
-            runs = self._sampler.runs(places * self._sampler.step_db, RTOL, seed)
-            if runs.are_worth_sharing():
+            seed = int(places[0] / FINEST) % 2**63  # each batch has its own
+            decibels = places * self._sampler.unit_db
+            replicates = self._sampler.replicates(decibels, RTOL, seed)
+            if replicates.are_worth_sharing():
                 break
             lower, upper = np.array_split(places, 2)
             places = lower if place in lower else upper
-        band = _Band(places, runs)
-        self._unfinished.update(dict.fromkeys(places.tolist(), band))
-        return band
+        batch = _Batch(places, replicates)
+        self._unfinished.update(dict.fromkeys(places.tolist(), batch))
+        return batch
 
-    def _widest_band(self, place: float) -> Array:
+    def _widest_batch(self, place: float) -> Array:
         if not place.is_integer():
             return np.array([place])
-        first_common = math.ceil(self._sampler.common_db / self._sampler.step_db)
+        first_common = math.ceil(self._sampler.common_db / self._sampler.unit_db)
         is_common = place >= first_common
-        size = _STEPS_IN_A_COMMON_BAND if is_common else self._sampler.band_steps
+        size = _WIDTH_OF_A_COMMON_BATCH if is_common else self._sampler.batch_width
         start = place - (place - first_common) % size
         return start + np.arange(size, dtype=float)

@@ -1,4 +1,9 @@
-"""All that the particle filter knows of a model."""
+"""All that the particle filter knows of a model: a Feynman–Kac model, in logarithms.
+
+A particle is a vector w of independent standard complex normal numbers, and each step
+draws a few more of them. So every problem has the same Markov kernel. A problem maps w
+to the channel's modes through its proposal, and supplies the potentials.
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -6,44 +11,48 @@ from ..numerics.arrays import Array, ComplexArray
 
 
 class Plan(NamedTuple):
-    """How to draw: w is a column of standard complex normal numbers, drawn in stages.
+    """The sizes of a problem.
 
     Work is for one particle, in units of about a nanosecond. It is counted and not
     timed, so that results repeat.
     """
 
-    variables: int  # the length of w
-    stages: list[int]  # how much of w each stage needs; none where outages are common
-    load: float  # roughly the number of variables that must be steered
-    thresholds: int  # that are scored together
-    steering_work: float
-    scoring_work: float
-    can_share: bool = True  # false if one run is known to serve its thresholds badly
+    dimension: int  # the length of w
+    steps: list[int]  # how much of w is drawn by each step; none for plain Monte Carlo
+    effective_dimension: float  # roughly the number of modes that an outage constrains
+    thresholds: int  # in the batch; each gets its own final weight
+    filter_work: float  # of all the steps
+    final_work: float  # of the final weight
+    can_share: bool = True  # false if one replicate cannot serve all the thresholds
 
     def for_fields(self, count: int) -> "Plan":
         """The same for so many Gaussian fields, whose variables take turns in w."""
         return self._replace(
-            variables=count * self.variables,
-            stages=[count * needed for needed in self.stages],
-            steering_work=count * self.steering_work,
-            scoring_work=count * self.scoring_work,
+            dimension=count * self.dimension,
+            steps=[count * drawn for drawn in self.steps],
+            filter_work=count * self.filter_work,
+            final_work=count * self.final_work,
         )
 
 
 class Problem(Protocol):
-    """An outage at a few thresholds, as the mean of a score over w.
+    """An outage at a batch of thresholds, as the mean of a final weight over w.
 
-    Each method is given many draws of w, side by side as columns.
+    Each method is given all the particles, with a column of w for each.
     """
 
     @property
     def plan(self) -> Plan: ...
 
-    def steer(self, stage: int, w: ComplexArray) -> Array:
-        """How promising each draw looks, as a logarithm, from this stage's part of w.
+    def log_potential(self, step: int, w: ComplexArray) -> Array:
+        """The incremental log weight of this step, from the rows of w drawn so far.
 
-        The filter divides this out again, so a poor choice is slow but not biased.
+        It must be finite. The filter divides the potentials out again at the end, so a
+        poor choice adds variance but no bias.
         """
 
-    def score(self, w: ComplexArray) -> Array:
-        """The log of a function whose mean is the outage; a row for each threshold."""
+    def log_final_weight(self, w: ComplexArray) -> Array:
+        """The importance weight, whose mean over standard normal w is the outage.
+
+        It takes no account of the potentials. There is a row for each threshold.
+        """

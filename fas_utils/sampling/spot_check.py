@@ -1,4 +1,4 @@
-"""Hold a formula against a few short, fixed-seed runs, and warn if it is off.
+"""Check a formula against a few fixed-seed replicates, and warn if it is off.
 
 The formula's threshold is within some reach of the true one exactly if its outage lies
 between the true outages at that reach below and above. So two rough estimates judge it.
@@ -12,25 +12,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arrays import Array
-from ..numerics.inversion import depth
+from ..numerics.inversion import log_log, minus_log
 from ..numerics.warn import warn
-from .runs import LOOSEST_RTOL
+from .replicates import LOOSEST_RTOL
 from .sampler import SEED, Sampler
 
 PROMISED_DB = 0.5  # any larger error must get a warning
 _REACH_DB = 0.43  # below that, and above the error on ordinary channels
 _SURE = 3  # standard errors
-_FIRST_RUNS = 6
+_FIRST_REPLICATES = 6
 _MOST_WORK = 1e8  # for each estimate: about a tenth of a second
 _MOST_WORK_NEAR_ONE = 1e9
 # The known failures of the formula are about this wide, or wider.
 _SAFE_STEP_DB = 6.0
-_SAFE_STEP_IN_HEIGHT = 1.2
+_SAFE_STEP_IN_LOG_LOG = 1.2
 
 
 class _Error(NamedTuple):
     decibels: float
-    is_clear: bool  # whether the runs could tell on which side of the reach it lies
+    is_clear: bool  # whether it is sure on which side of the reach that lies
 
 
 def spot_check(
@@ -40,12 +40,12 @@ def spot_check(
     formula: Callable[[float], float],
 ) -> None:
     """``log_values`` are those of the ``formula``, at ascending thresholds."""
-    # Near 1 too few draws pass, so the highest that can be counted stands for those.
-    is_countable = decibels < sampler.countable_db
-    if not is_countable.all():
-        stand_in = sampler.countable_db
-        decibels = np.append(decibels[is_countable], stand_in)
-        log_values = np.append(log_values[is_countable], formula(stand_in))
+    # Near 1 too few draws pass, so the highest that can be checked stands for those.
+    is_checkable = decibels < sampler.checkable_db
+    if not is_checkable.all():
+        stand_in = sampler.checkable_db
+        decibels = np.append(decibels[is_checkable], stand_in)
+        log_values = np.append(log_values[is_checkable], formula(stand_in))
 
     index = _first_failure(sampler, decibels, log_values)
     if index is not None:
@@ -57,8 +57,8 @@ def spot_check(
 
 def check_near_one(sampler: Sampler, decibels: float, log_value: float) -> None:
     """Few draws pass here, so this takes longer, and doubt is enough for a warning."""
-    height = np.log(depth(log_value))
-    error = _error(sampler, decibels, height, _MOST_WORK_NEAR_ONE)
+    claimed = log_log(log_value)
+    error = _error(sampler, decibels, claimed, _MOST_WORK_NEAR_ONE)
     if abs(error.decibels) >= _REACH_DB or not error.is_clear:
         warn(
             f"the formula may be off by {PROMISED_DB} dB or more at an outage so near "
@@ -68,11 +68,11 @@ def check_near_one(sampler: Sampler, decibels: float, log_value: float) -> None:
 
 def _first_failure(sampler: Sampler, decibels: Array, log_values: Array) -> int | None:
     """Judge both ends, and then between them until no large error could hide."""
-    heights = np.log(depth(log_values))
+    log_logs = log_log(log_values)
 
     @cache
     def size_db(index: int) -> float:
-        return abs(_error(sampler, decibels[index], heights[index]).decibels)
+        return abs(_error(sampler, decibels[index], log_logs[index]).decibels)
 
     spans = [(0, len(decibels) - 1)]
     for low, high in spans:
@@ -81,7 +81,7 @@ def _first_failure(sampler: Sampler, decibels: Array, log_values: Array) -> int 
                 return end
         room = 1 - max(size_db(low), size_db(high)) / PROMISED_DB
         is_close = decibels[high] - decibels[low] < room * _SAFE_STEP_DB
-        is_close &= heights[low] - heights[high] < room * _SAFE_STEP_IN_HEIGHT
+        is_close &= log_logs[low] - log_logs[high] < room * _SAFE_STEP_IN_LOG_LOG
         if high - low > 1 and not is_close:
             middle = (low + high) // 2
             spans += [(low, middle), (middle, high)]
@@ -89,26 +89,26 @@ def _first_failure(sampler: Sampler, decibels: Array, log_values: Array) -> int 
 
 
 def _error(
-    sampler: Sampler, decibels: float, height: float, work: float = _MOST_WORK
+    sampler: Sampler, decibels: float, claimed: float, work: float = _MOST_WORK
 ) -> _Error:
     """The formula's threshold minus the true one; beyond the reach, only roughly.
 
-    ``height`` is the formula's log(-log P). Runs are added until it is clear on which
-    side of the two true heights that lies.
+    ``claimed`` is the formula's log(-log P). Replicates are added until it is clear on
+    which side of each of the two true values that lies.
     """
-    below = sampler.runs(np.array([decibels - _REACH_DB]), LOOSEST_RTOL, SEED)
-    above = sampler.runs(np.array([decibels + _REACH_DB]), LOOSEST_RTOL, SEED + 1)
+    below = sampler.replicates(np.array([decibels - _REACH_DB]), LOOSEST_RTOL, SEED)
+    above = sampler.replicates(np.array([decibels + _REACH_DB]), LOOSEST_RTOL, SEED + 1)
     most = min(below.affordable(work), above.affordable(work))
-    count = _FIRST_RUNS
+    count = _FIRST_REPLICATES
     while True:
         logs, errors = np.hstack([below.average(count), above.average(count)])
-        heights = np.log(depth(logs))
-        is_clear = np.abs(heights - height) > _SURE * errors / depth(logs)
+        log_logs = log_log(logs)
+        is_clear = np.abs(log_logs - claimed) > _SURE * errors / minus_log(logs)
         if is_clear.all() or count >= most:
             break
         count = min(2 * count, most)
-    top, bottom = heights
+    top, bottom = log_logs
     if top <= bottom:  # there is no outage on either side, or nothing else
         return _Error(math.inf, is_clear=False)
-    share = (top - height) / (top - bottom)
+    share = (top - claimed) / (top - bottom)
     return _Error(_REACH_DB * (1 - 2 * share), bool(is_clear.all()))

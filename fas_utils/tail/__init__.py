@@ -1,6 +1,18 @@
-"""Expectation propagation, for the chance that every gain lies in the unit disc.
+"""Expectation propagation (EP), for the probability that every gain lies in a disc.
 
-Each port's hard condition gives way to a Gaussian factor, and rounds of moment matching
-tune the factors. Chapter 13 derives this, and the names here follow it. The result is
-the tail formula, and also the guide of the particle filter.
+The method is Minka's ("Expectation propagation for approximate Bayesian inference",
+2001). Cunningham, Hennig and Lacoste-Julien apply it to Gaussian probabilities
+(arXiv:1111.6832). Each port's constraint is replaced by a Gaussian site, and the sites
+are tuned by damped, parallel moment matching. One thing is not standard: a cavity also
+leaves out a share of the sites of nearly identical ports. Chapter 13 derives all this.
+
+The result is the tail formula, and also the proposal of the particle filter. The
+threshold is scaled to 1, so the disc is the unit disc.
+
+approximation.py  the Gaussian approximation: the channel's density times the sites
+tilted.py         the mass and moments of a tilted distribution: a cavity on the disc
+overlap.py        how nearly one port copies another, which sets that share
+rayleigh.py       the iterations, for a channel with no mean; start here
+rice.py           the same for a channel with a mean
+formula.py        the tail formula at one threshold or many; behind ``MomentMatched``
 """

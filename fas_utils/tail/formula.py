@@ -15,10 +15,10 @@ from ..numerics.marcum import log_rice_cdf
 from .rayleigh import fit_rayleigh
 from .rice import fit_rice
 
-# A fixed number of rounds keeps the result smooth in the threshold.
-ROUNDS = 32
-ROUNDS_WITH_A_MEAN = 48
-SETTLED = 0.0025  # the most drift
+# A fixed number of iterations keeps the result smooth in the threshold.
+ITERATIONS = 32
+ITERATIONS_WITH_A_MEAN = 48
+MOST_DRIFT = 0.0025  # with more, the iterations have not converged
 NEGLIGIBLE = 1e-9  # of the threshold, for the modes that are dropped
 
 _NEVER_THINNED = 128  # ports
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
     """Numbers for one threshold, or arrays for many."""
 
     log_value: Any
-    drift: Any  # how far the last rounds moved it, over |log P| + 1/2
+    drift: Any  # how far the last iterations moved it, over |log P| + 1/2
 
 
 class TailFormula:
@@ -53,8 +53,8 @@ class TailFormula:
 
     def solve(self, decibels: float) -> Solution:
         progress.report(f"the fixed point at {decibels:.3g} dB")
-        logs = self._last_rounds(to_power(decibels))
-        return _bounded(logs, self._log_singles(np.array([decibels]))[0])
+        logs = self._last_iterations(to_power(decibels))
+        return _bounded(logs, self._log_marginals(np.array([decibels]))[0])
 
     def curve(self, decibels: Array) -> Solution:
         """Many thresholds are read off a Chebyshev fit, halved until it is accurate."""
@@ -76,34 +76,34 @@ class TailFormula:
         drift = np.interp(decibels, nodes, at_nodes.drift)
         return Solution(series(decibels) * independent, drift)
 
-    def _last_rounds(self, power: float) -> Array:
+    def _last_iterations(self, power: float) -> Array:
         modes = self.modes.at_threshold(power, NEGLIGIBLE)
         if modes.has_mean:
-            fit = fit_rice(modes, ROUNDS_WITH_A_MEAN)
+            fit = fit_rice(modes, ITERATIONS_WITH_A_MEAN)
         else:
-            fit = fit_rayleigh(modes, ROUNDS)
+            fit = fit_rayleigh(modes, ITERATIONS)
         return fit.log_outages + modes.log_scale
 
     def _log_independent(self, decibels: Array) -> Array:
-        return self._log_singles(decibels).sum(axis=1)
+        return self._log_marginals(decibels).sum(axis=1)
 
-    def _log_singles(self, decibels: Array) -> Array:
+    def _log_marginals(self, decibels: Array) -> Array:
         """Each port's own log outage, kept below 0, with a row for each threshold."""
         scale = np.sqrt(2 / row_powers(self.modes.factor))
         radius = np.sqrt(to_power(decibels))[:, None]
         return log_rice_cdf(np.abs(self.modes.mean) * scale, radius * scale) - TINY
 
 
-def _bounded(last_rounds: Array, log_singles: Array) -> Solution:
+def _bounded(last_iterations: Array, log_marginals: Array) -> Solution:
     """The truth lies between the union bound and the best single port's outage."""
-    passes = -np.expm1(log_singles).sum()
+    passes = -np.expm1(log_marginals).sum()
     least = np.log1p(-passes) if passes < 1 else -np.inf
-    logs = np.minimum(np.maximum(last_rounds, least), log_singles.min())
+    logs = np.minimum(np.maximum(last_iterations, least), log_marginals.min())
     return Solution(float(logs[-1]), float(np.ptp(logs) / (abs(logs[-1]) + 0.5)))
 
 
 def thinned(modes: Modes) -> Modes:
-    """A round costs N², so ports that all but repeat others are left out."""
+    """An iteration costs N², so ports that are nearly copies are left out."""
     fewest = max(_NEVER_THINNED, _PORTS_FOR_A_MODE * modes.rank)
     if modes.ports <= fewest:
         return modes

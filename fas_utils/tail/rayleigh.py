@@ -1,62 +1,69 @@
-"""The rounds for a channel with no mean: (13.7) and (13.8), with a threshold of 1."""
+"""EP for a channel with no mean: (13.7) and (13.8), with a threshold of 1.
+
+A port has the variance κ under the Gaussian approximation. Its cavity leaves out the
+total site precision t, which is its own site's and a share of each near copy's. The
+code works with t κ, the fraction of the port's precision 1/κ that is so removed.
+"""
 
 import numpy as np
 
 from ..channel.modes import Modes
 from ..numerics.arrays import Array, RealOrComplex, row_powers, squared
-from . import disc
-from .repeats import correlations, is_due, repeats_of
-from .squeezed import RECORDED_ROUNDS, Fit, squeeze
+from . import tilted
+from .approximation import RECORDED_ITERATIONS, Fit, gaussian_approximation
+from .overlap import correlations, is_due, overlap_of
 
-# All the ports move at once, so each step is limited, and only partly taken.
-STEP_LIMITS = (0.2, 5)
+# All the sites move at once, so each update is limited, and damped.
+UPDATE_LIMITS = (0.2, 5)
 _DAMPING = 0.7
-# A port is far inside its disc if its load is below the first, and q above the second.
-_LIGHT_LOAD = 0.5
-_NARROW = 5
+# A port is far inside its disc if t κ is below the first, and q above the second.
+_LITTLE_REMOVED = 0.5
+_NARROW_CAVITY = 5
 
 
-def fit_rayleigh(modes: Modes, rounds: int, private: Array | float = 0.0) -> Fit:
+def fit_rayleigh(modes: Modes, iterations: int, residual: Array | float = 0.0) -> Fit:
     """Every port needs some power.
 
-    With ``private`` noise at the ports, the factors act on the gains before that
-    noise. The law then guides the first stage, and the log outages are of no use.
+    ``residual`` is the power of an independent part of each gain. The approximation is
+    then that of the modes alone, for the first stage, and the log outages are no use.
     """
-    # Start as if each port were alone, and share its tilt among those that repeat it.
-    variances = row_powers(modes.factor) + private
-    repeats = _repeats(modes.factor, variances)
-    tilt = disc.added_precision(1 / variances) / repeats.sum(axis=1)
+    # Start as if each port were alone, and share its site among its near copies.
+    variances = row_powers(modes.factor) + residual
+    overlap = _overlap(modes.factor, variances)
+    site_precision = tilted.matching_precision(1 / variances) / overlap.sum(axis=1)
 
     log_outages = []
-    for index in range(rounds):
-        passed_on = 1 / (1 + tilt * private)  # the noise takes the rest of a squeeze
-        law = squeeze(modes, tilt * passed_on, shift=np.zeros(modes.ports))
-        rows = passed_on[:, None] * (modes.factor @ law.root)
-        variances = row_powers(rows) + passed_on * private  # κ
-        if is_due(index, rounds):
-            repeats = _repeats(rows, variances)
-        load = repeats @ (tilt * variances)  # t κ: all the squeeze that acts at a port
-        precision = (1 - load) / variances  # q: what is left without that squeeze
+    for index in range(iterations):
+        # Integrating the residual out weakens a site by this factor.
+        weakening = 1 / (1 + site_precision * residual)
+        approximation = gaussian_approximation(modes, site_precision * weakening)
+        rows = weakening[:, None] * (modes.factor @ approximation.root)
+        variances = row_powers(rows) + weakening * residual  # κ
+        if is_due(index, iterations):
+            overlap = _overlap(rows, variances)
+        removed = overlap @ (site_precision * variances)  # t κ
+        cavity_precision = (1 - removed) / variances  # q
 
-        if index >= rounds - RECORDED_ROUNDS:
-            shares = tilt * variances / load
-            corrections = _log_corrections(load, variances)
-            log_outages.append(law.log_volume + shares @ corrections)
+        if index >= iterations - RECORDED_ITERATIONS:
+            own_shares = site_precision * variances / removed  # τ/t
+            corrections = _log_corrections(removed, variances)
+            log_outages.append(approximation.log_det + own_shares @ corrections)
 
-        wanted_load = disc.added_precision(precision) * variances
-        tilt = tilt * (wanted_load / load).clip(*STEP_LIMITS) ** _DAMPING
-    return Fit(law, np.array(log_outages))
-
-
-def _repeats(rows: RealOrComplex, variances: Array) -> Array:
-    return repeats_of(squared(correlations(rows, variances)))
+        matched = tilted.matching_precision(cavity_precision) * variances
+        update = (matched / removed).clip(*UPDATE_LIMITS)
+        site_precision = site_precision * update**_DAMPING
+    return Fit(approximation, np.array(log_outages))
 
 
-def _log_corrections(load: Array, variances: Array) -> Array:
+def _overlap(rows: RealOrComplex, variances: Array) -> Array:
+    return overlap_of(squared(correlations(rows, variances)))
+
+
+def _log_corrections(removed: Array, variances: Array) -> Array:
     """log(Z/κ), with its digits kept where it is tiny."""
-    precision = (1 - load) / variances
-    logs = disc.centred_log_mass(precision) - np.log(variances)
-    is_inside = (load < _LIGHT_LOAD) & (precision > _NARROW)
-    outside = np.exp(-precision[is_inside])
-    logs[is_inside] = np.log1p(-outside) - np.log1p(-load[is_inside])
+    cavity_precision = (1 - removed) / variances
+    logs = tilted.centred_log_mass(cavity_precision) - np.log(variances)
+    is_inside = (removed < _LITTLE_REMOVED) & (cavity_precision > _NARROW_CAVITY)
+    outside = np.exp(-cavity_precision[is_inside])
+    logs[is_inside] = np.log1p(-outside) - np.log1p(-removed[is_inside])
     return logs

@@ -1,7 +1,7 @@
-"""The rounds for a channel with a mean, which match each port's mean as well.
+"""EP for a channel with a mean, which matches each port's mean as well.
 
-They are those of ``rayleigh.py``, with a shift β beside each tilt τ. docs/methods.md
-gives the algebra.
+The iterations are those of ``rayleigh.py``, with a natural mean β beside each site
+precision τ. docs/methods.md gives the algebra.
 """
 
 from typing import NamedTuple
@@ -10,65 +10,67 @@ import numpy as np
 
 from ..channel.modes import Modes
 from ..numerics.arrays import TINY, Array, RealOrComplex, row_powers, squared
-from . import disc
-from .rayleigh import STEP_LIMITS
-from .repeats import correlations, is_due, repeats_of
-from .squeezed import RECORDED_ROUNDS, Fit, squeeze
+from . import tilted
+from .approximation import RECORDED_ITERATIONS, Fit, gaussian_approximation
+from .overlap import correlations, is_due, overlap_of
+from .rayleigh import UPDATE_LIMITS
 
 _DAMPING = 0.5
-_LEAST_TILT = 1e-6  # of a port's precision; a tilt of 0 could never grow
+_WEAKEST_SITE = 1e-6  # of a port's precision; a site precision of 0 could never grow
 
 
-class _Repeats(NamedTuple):
-    sizes: Array  # F
-    turned: RealOrComplex  # F, times the phase of each pair's correlation
+class _Overlap(NamedTuple):
+    real: Array  # F
+    with_phase: RealOrComplex  # F, times the phase of each pair's correlation
 
 
-def fit_rice(modes: Modes, rounds: int) -> Fit:
+def fit_rice(modes: Modes, iterations: int) -> Fit:
     """Every port needs some scatter."""
-    # Start as if each port were alone, and share its factor among those that repeat it.
+    # Start as if each port were alone, and share its site among its near copies.
     variances = row_powers(modes.factor)
-    repeats = _repeats(modes.factor, variances)
-    shares = 1 / repeats.sizes.sum(axis=1)
-    cut = disc.moments(1 / variances, modes.mean, slope=np.zeros(modes.ports))
-    tilt = shares * np.maximum(
-        1 / cut.variance - 1 / variances, _LEAST_TILT / variances
-    )
-    shift = tilt * cut.mean + shares * (cut.mean - modes.mean) / variances
+    overlap = _overlap(modes.factor, variances)
+    own_shares = 1 / overlap.real.sum(axis=1)
+    moments = tilted.moments(1 / variances, modes.mean, slope=np.zeros(modes.ports))
+    alone = np.maximum(1 / moments.variance - 1 / variances, _WEAKEST_SITE / variances)
+    site_precision = own_shares * alone
+    gradient = own_shares * (moments.mean - modes.mean) / variances
+    site_natural_mean = site_precision * moments.mean + gradient
 
     log_outages = []
-    for index in range(rounds):
-        law = squeeze(modes, tilt, shift)
-        rows = modes.factor @ law.root
+    for index in range(iterations):
+        approximation = gaussian_approximation(modes, site_precision, site_natural_mean)
+        rows = modes.factor @ approximation.root
         variances = row_powers(rows)
-        centres = modes.mean + modes.factor @ law.centre
-        if is_due(index, rounds):
-            repeats = _repeats(rows, variances)
+        means = modes.mean + modes.factor @ approximation.mean
+        if is_due(index, iterations):
+            overlap = _overlap(rows, variances)
 
-        # Take out what a port and its repeats put in, and put the disc back.
-        load = repeats.sizes @ (tilt * variances)
-        precision = (1 - load) / variances
-        pull = shift - tilt * centres + 0j
+        # The cavity leaves out the sites of a port and of its near copies.
+        removed = overlap.real @ (site_precision * variances)  # t κ
+        cavity_precision = (1 - removed) / variances
+        gradient = site_natural_mean - site_precision * means + 0j  # of a log site
         deviations = np.sqrt(variances)
-        slope = repeats.turned @ (pull * deviations) / deviations
-        cut = disc.moments(precision, centres, slope)
+        slope = overlap.with_phase @ (gradient * deviations) / deviations
+        moments = tilted.moments(cavity_precision, means, slope)
 
-        shares = tilt * variances / load
-        if index >= rounds - RECORDED_ROUNDS:
-            log_mass = law.log_volume - squared(law.centre).sum()
-            log_outages.append(log_mass + shares @ (cut.log_mass - np.log(variances)))
+        own_shares = site_precision * variances / removed  # τ/t
+        if index >= iterations - RECORDED_ITERATIONS:
+            log_mass = approximation.log_det - squared(approximation.mean).sum()
+            corrections = moments.log_mass - np.log(variances)
+            log_outages.append(log_mass + own_shares @ corrections)
 
-        wanted_load = (1 / cut.variance - precision) * variances
-        tilt = tilt * (wanted_load / load).clip(*STEP_LIMITS) ** _DAMPING
-        # The floor keeps the mean from overshooting where the disc squeezes hard.
-        stiffness = 1 / np.maximum(cut.variance / _DAMPING, variances)
-        pull += shares * stiffness * (cut.mean - centres)
-        shift = pull + tilt * centres
-    return Fit(law, np.array(log_outages))
+        matched = (1 / moments.variance - cavity_precision) * variances
+        update = (matched / removed).clip(*UPDATE_LIMITS)
+        site_precision = site_precision * update**_DAMPING
+        # The cap keeps the mean from overshooting where the tilted variance is tiny.
+        step_size = 1 / np.maximum(moments.variance / _DAMPING, variances)
+        gradient += own_shares * step_size * (moments.mean - means)
+        site_natural_mean = gradient + site_precision * means
+    return Fit(approximation, np.array(log_outages))
 
 
-def _repeats(rows: RealOrComplex, variances: Array) -> _Repeats:
+def _overlap(rows: RealOrComplex, variances: Array) -> _Overlap:
     correlation = correlations(rows, variances)
-    overlaps = squared(correlation)
-    sizes = repeats_of(overlaps)
-    return _Repeats(sizes, correlation * (sizes / np.sqrt(overlaps + TINY)))
+    squares = squared(correlation)
+    overlap = overlap_of(squares)
+    return _Overlap(overlap, correlation * (overlap / np.sqrt(squares + TINY)))

@@ -12,7 +12,7 @@ from scipy import special
 
 import fas_utils as fas
 from fas_utils.numerics import progress
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 from fas_utils.sampling.best_port import least_log_cdf
 
 jakes = fas.Channel.jakes
@@ -178,12 +178,12 @@ def test_a_delay_hides_what_a_rounded_covariance_lost():
 
 
 def test_it_reports_progress_and_warns_when_the_budget_ends(monkeypatch, caplog):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 1e7)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 1e7)
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     model = fas.ImperfectCSI(LINE, time_correlation=0.9)
     with caplog.at_level(logging.INFO), pytest.warns(RuntimeWarning, match="budget"):
         assert not model.estimate(-20, rtol=1e-4, rng=0).converged
-    assert "ImperfectCSI.estimate: -20 dB, run 2" in caplog.text
+    assert "ImperfectCSI.estimate: -20 dB, replicate 2" in caplog.text
 
 
 def test_memory_does_not_grow_with_the_draws():

@@ -5,7 +5,7 @@ from oracles import assert_agrees
 from scipy import optimize, stats
 
 import fas_utils as fas
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 
 jakes = fas.Channel.jakes
 
@@ -73,7 +73,7 @@ def test_a_curve_shares_draws_without_bias():
 
 
 def test_out_of_budget_is_reported(monkeypatch):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 1e8)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 1e8)
     model = fas.Exact(jakes(100, 2))
     with pytest.warns(RuntimeWarning, match="budget") as w:
         found = model.estimate(-10, rtol=1e-5, rng=0)

@@ -11,7 +11,7 @@ from scipy import integrate, special, stats
 
 import fas_utils as fas
 from fas_utils.models.equal_correlation import log_equal_outage, log_odds_of
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 from fas_utils.sampling.curve import Curve
 from fas_utils.sampling.knots import Knots
 
@@ -57,22 +57,24 @@ def test_interpolation_adds_little_to_the_sampling_error():
 def noiseless(log_outage):
     """A sampler whose every estimate is right."""
 
-    def exact_runs(band, *_):
-        found = runs.Average(log_outage(band), np.zeros(len(band)))
+    def exact_replicates(batch, *_):
+        found = replicates.Average(log_outage(batch), np.zeros(len(batch)))
         return SimpleNamespace(
             average=lambda _: found,
             average_to=lambda _: found,
             are_worth_sharing=lambda: True,
         )
 
-    return SimpleNamespace(step_db=1.0, common_db=5, band_steps=1, runs=exact_runs)
+    return SimpleNamespace(
+        unit_db=1.0, common_db=5, batch_width=1, replicates=exact_replicates
+    )
 
 
 @pytest.mark.parametrize("ports", [10, 1000, 100_000])
-@pytest.mark.parametrize("private", [0.3, 0.01, 0.0007])
-def test_the_curve_bends_as_sharply_as_it_must(private, ports):
+@pytest.mark.parametrize("residual", [0.3, 0.01, 0.0007])
+def test_the_curve_bends_as_sharply_as_it_must(residual, ports):
     def truth(decibels):
-        odds = log_odds_of(1 - private, private)
+        odds = log_odds_of(1 - residual, residual)
         return log_equal_outage(odds, ports, 10 ** (decibels / 10))
 
     decibels = np.linspace(-40, 14, 701)
@@ -149,7 +151,7 @@ def test_a_band_across_a_cliff_is_split():
 
 
 def test_an_inverse_that_runs_out_of_budget_warns(monkeypatch):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 1e7)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 1e7)
     with pytest.warns(RuntimeWarning, match="may be off"):
         fas.Exact(jakes(200, 30)).threshold_db(1e-30)
 
@@ -164,10 +166,10 @@ def test_the_work_goes_where_it_was_asked(monkeypatch, channel, decibels):
             return run_filter(problem, effort, rng)
 
         with monkeypatch.context() as patch:
-            patch.setattr(runs, "run_filter", counted)
+            patch.setattr(replicates, "run_filter", counted)
             return call(fas.Exact(channel)), sum(counts)
 
-    run_filter = runs.run_filter
+    run_filter = replicates.run_filter
     found, estimate = particles_for(lambda model: model.estimate(decibels, rng=0))
     # Four knots are the least that a cubic needs, and two of them are loose.
     assert particles_for(lambda model: model.outage(decibels))[1] < 6 * estimate
@@ -190,11 +192,15 @@ def test_a_mean_costs_its_density_at_the_lowest_thresholds(decibels):
 def test_many_weak_modes_do_not_slow_a_common_outage(monkeypatch):
     """Carried up by the radius, a run would rescale 63 modes that no outage moves."""
     made = []
-    run_filter = runs.run_filter
-    monkeypatch.setattr(runs, "run_filter", lambda *a: made.append(1) or run_filter(*a))
+    run_filter = replicates.run_filter
+    monkeypatch.setattr(
+        replicates, "run_filter", lambda *a: made.append(1) or run_filter(*a)
+    )
     model = fas.Exact(fas.Channel(oracles.equal_correlation(64, 0.96)))
     decibels = model.threshold_db([0.5, 0.1])
-    assert len(made) < 25 * runs.FEWEST_RUNS  # a few estimates for each of eight knots
+    assert (
+        len(made) < 25 * replicates.FEWEST_REPLICATES
+    )  # a few estimates for each of eight knots
     for outage, each in zip([0.5, 0.1], decibels, strict=True):
         low, high = (
             oracles.log_block(0.04, 64, 10 ** ((each + step) / 10))
@@ -215,7 +221,7 @@ def test_noise_cannot_take_a_knot_past_the_two_that_it_halves(noise):
 
 
 def test_estimates_rise_though_each_has_its_own_noise():
-    # Beyond 512 thresholds, close ones fall into bands with independent draws.
+    # Beyond 512 thresholds, close ones fall into batches with independent draws.
     model = fas.Exact(jakes(3, 1))
     found = model.estimate(np.linspace(2, 2.0001, 12 * 512), rtol=0.05, rng=0)
     assert np.all(np.diff(found.value) >= 0)

@@ -6,7 +6,7 @@ import oracles
 import pytest
 
 import fas_utils as fas
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 
 Channel, jakes, Formula = fas.Channel, fas.Channel.jakes, fas.MomentMatched
 OFF = "off by 0.5 dB.*use Exact"
@@ -69,5 +69,5 @@ def test_the_worst_ordinary_channels_do_not_warn(recwarn, channel, outage):
 
 @pytest.mark.parametrize("channel", [jakes(30, 2), Channel.planar((4, 4), (1, 1))])
 def test_rayleigh_lines_and_grids_are_not_sampled(monkeypatch, channel):
-    monkeypatch.setattr(runs, "run_filter", None)
+    monkeypatch.setattr(replicates, "run_filter", None)
     assert 0 < Formula(channel).outage(-3) < 1

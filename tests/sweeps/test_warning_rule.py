@@ -12,7 +12,7 @@ import pytest
 from scipy import linalg
 
 import fas_utils as fas
-from fas_utils.sampling import runs
+from fas_utils.sampling import replicates
 
 pytestmark = pytest.mark.sweep
 CASES = 50
@@ -141,7 +141,7 @@ def test_deeper_than_counting_reaches(family, monkeypatch):
         with monkeypatch.context() as patch, warnings.catch_warnings():
             # Half a decibel down there may be no outage at all, and that is an answer.
             warnings.simplefilter("ignore")
-            patch.setattr(runs, "WORK_BUDGET", 1e9)
+            patch.setattr(replicates, "WORK_BUDGET", 1e9)
             found = fas.Exact(channel).estimate(
                 decibels + np.array([-0.5, 0.5]), 0.02, rng
             )

@@ -1,4 +1,4 @@
-"""The guided sampler on wide, planar and line-of-sight channels."""
+"""The particle filter on wide, planar and line-of-sight channels."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ from oracles import assert_agrees
 import fas_utils as fas
 from benchmarks import baselines
 from fas_utils.numerics import progress
-from fas_utils.sampling import guide, runs
+from fas_utils.sampling import proposal_fit, replicates
 
 Channel, jakes, planar = fas.Channel, fas.Channel.jakes, fas.Channel.planar
 
@@ -78,19 +78,22 @@ def test_equal_correlation(ports, rho, decibels):
 
 @pytest.mark.parametrize("spoil", [0, 0.4, 1.3])
 @pytest.mark.parametrize("direct, name", [(0, "fit_rayleigh"), (1, "fit_rice")])
-def test_a_bad_guide_leaves_the_estimate_unbiased(monkeypatch, spoil, direct, name):
+def test_a_bad_proposal_leaves_the_estimate_unbiased(monkeypatch, spoil, direct, name):
     def bad_fit(*arguments):
         found = fit(*arguments)
-        law = found.law
-        uneven = (spoil + 1e-9) * np.linspace(1, 0.2, len(law.tilt))
-        spoilt = law._replace(tilt=law.tilt * uneven, shift=law.shift * uneven * 1j)
-        return found._replace(law=spoilt)
+        good = found.approximation
+        uneven = (spoil + 1e-9) * np.linspace(1, 0.2, len(good.site_precision))
+        spoilt = good._replace(
+            site_precision=good.site_precision * uneven,
+            site_natural_mean=good.site_natural_mean * uneven * 1j,
+        )
+        return found._replace(approximation=spoilt)
 
-    fit = getattr(guide, name)
+    fit = getattr(proposal_fit, name)
     channel = jakes(12, 1.5).with_line_of_sight(direct, 70)
     share, error = oracles.counted(channel.covariance, -2, 10**6, channel.mean)
     good = fas.Exact(channel).estimate(-2, rng=0)
-    monkeypatch.setattr(guide, name, bad_fit)
+    monkeypatch.setattr(proposal_fit, name, bad_fit)
     bad = fas.Exact(channel).estimate(-2, rng=0)
     assert bad != good
     assert_agrees(bad, share, error)
@@ -110,21 +113,21 @@ def test_shuffled_ports_take_no_more_work(monkeypatch):
 
 
 def test_no_warning_about_thresholds_that_were_not_asked(monkeypatch):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 2e9)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 2e9)
     assert fas.Exact(jakes(200, 50)).threshold_db(0.5) == pytest.approx(7.43, abs=0.055)
 
 
 def test_the_plan_of_a_very_wide_line_stays_true():
     modes = jakes(1601, 80)._modes.at_threshold(0.1, 1e-8)
-    groups = guide.fitted_guide(modes).groups
+    groups = proposal_fit.fitted_proposal(modes).groups
     for group in groups:
         drawn = np.sum(group.rows**2, axis=1)
-        assert np.all(group.undrawn < 0.0051 * drawn)
+        assert np.all(group.conditional_variance < 0.0051 * drawn)
     assert groups[-1].rows.shape[1] <= len(modes.values)
 
 
 def test_a_hopeless_request_ends(monkeypatch):
-    monkeypatch.setattr(runs, "WORK_BUDGET", 3e8)
+    monkeypatch.setattr(replicates, "WORK_BUDGET", 3e8)
     with pytest.warns(RuntimeWarning, match="budget.*far too low"):
         found = fas.Exact(jakes(400, 150)).estimate(-5, rng=0)
     assert found.converged is False and np.isfinite(found.standard_error)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fas_utils.tail import disc
+from fas_utils.tail import tilted
 
 
 @pytest.mark.parametrize("u", [-40, -1e-7, 0.0, 3, 1e4])
@@ -17,7 +17,7 @@ def test_moments_on_the_disc_against_a_plain_double_integral(u, centre, slope):
     mass, first, second = (
         weights / 2 @ (shape * f).mean(axis=1) for f in (1, g, np.abs(g) ** 2)
     )
-    found = disc.moments(np.array([u], float), np.array([centre]), np.array([slope]))
+    found = tilted.moments(np.array([u], float), np.array([centre]), np.array([slope]))
     wanted = (
         np.log(mass) + logs.max(),
         first / mass,
@@ -26,7 +26,7 @@ def test_moments_on_the_disc_against_a_plain_double_integral(u, centre, slope):
     np.testing.assert_allclose(np.ravel(found), wanted, rtol=1e-5, atol=1e-8)
     if centre == 0:
         closed = (
-            disc.centred_log_mass(np.array([u])),
-            1 / (disc.added_precision(np.array([u])) + u),
+            tilted.centred_log_mass(np.array([u])),
+            1 / (tilted.matching_precision(np.array([u])) + u),
         )
         np.testing.assert_allclose(np.ravel(closed), wanted[::2], rtol=1e-5, atol=1e-8)

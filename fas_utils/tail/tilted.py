@@ -1,7 +1,7 @@
-"""One port and its disc: the mass and the moments of a Gaussian shape cut off there.
+"""The mass and the moments of a tilted distribution: a cavity on the unit disc.
 
-The shape is exp(-q|g|²)/π on the unit disc, as in (13.1), or that shape moved off the
-centre. The disc is bounded, so the precision q may have either sign.
+The cavity is exp(-q|g|²)/π, as in (13.1), or the same moved off the centre. The disc is
+bounded, so the cavity precision q may have either sign.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _RULE = gauss_legendre(40)
 _NEGLIGIBLE_FALL = 30.0  # the integrand ends where its logarithm has fallen this far
 _NEARLY_FLAT = 1e-5  # a precision below which a series avoids 0/0
 _FAR_INSIDE = 400  # one above which the disc adds next to nothing
-_LEAST_RISE = 1e-9  # avoids 0/0 for a flat shape
+_LEAST_RISE = 1e-9  # avoids 0/0 for a flat cavity
 _LEAST_VARIANCE = 1e-15  # rounding must not make it negative
 
 
@@ -26,8 +26,8 @@ class Moments(NamedTuple):
     variance: Array
 
 
-def added_precision(q: Array) -> Array:
-    """What the disc adds to a centred shape's precision: the tilt of (13.2)."""
+def matching_precision(q: Array) -> Array:
+    """The site precision that matches the moments, for a centred cavity: (13.2)."""
     is_flat = np.abs(q) < _NEARLY_FLAT
     safe = np.where(is_flat, 1, np.minimum(q, _FAR_INSIDE))
     edge = safe / np.expm1(safe)
@@ -40,7 +40,7 @@ def centred_log_mass(q: Array) -> Array:
 
 
 def moments(q: Array, centre: RealOrComplex, slope: RealOrComplex) -> Moments:
-    """Those of the shape exp(-q|g - centre|² - 2 Re(slope* (g - centre)))/π.
+    """For the cavity exp(-q|g - centre|² - 2 Re(slope* (g - centre)))/π.
 
     Up to a constant that is exp(-q|g|² + 2 Re(h* g)). Its angle integrates to Bessel
     functions, which leaves exp(-q r² + 2|h| r) and slower factors, for r up to 1.
@@ -68,7 +68,7 @@ def moments(q: Array, centre: RealOrComplex, slope: RealOrComplex) -> Moments:
 
 
 def _radial_rule(q: Array, size: Array, top: Array) -> tuple[Array, Array]:
-    """Radii where the integrand matters, and weights that include its height.
+    """Radii where the integrand matters, and weights that include its value.
 
     That may be a narrow peak, or a thin layer at the edge.
     """
@@ -80,5 +80,5 @@ def _radial_rule(q: Array, size: Array, top: Array) -> tuple[Array, Array]:
     length = inwards + outwards
     offsets = length * _RULE.nodes - inwards
     radii = top[:, None] + offsets
-    heights = np.exp(offsets * (2 * rise[:, None] - q[:, None] * offsets))
-    return radii, 2 * radii * length * _RULE.weights * heights
+    integrand = np.exp(offsets * (2 * rise[:, None] - q[:, None] * offsets))
+    return radii, 2 * radii * length * _RULE.weights * integrand
