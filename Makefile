@@ -14,25 +14,25 @@ export URL REPOSITORY SEED PROBLEMS
 
 # The notebooks' results are reused. The pages are not, so that no warning goes unseen.
 book: $(READY)
-	@$(BIN)/python -m tools.execute
+	@$(BIN)/python -m tools.notebooks.execute
 	@rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	@$(BIN)/jupyter-book build . -q -W -n --keep-going >/dev/null
 	@echo "The book is in _build/html"
 
 worksheets: $(READY)
-	@$(BIN)/python -m tools.worksheets --url="$$URL" --repository="$$REPOSITORY"
+	@$(BIN)/python -m tools.handouts.worksheets --url="$$URL" --repository="$$REPOSITORY"
 
 homework: $(READY)
-	@$(BIN)/python -m tools.homework --seed="$$SEED" --problems="$$PROBLEMS" --repository="$$REPOSITORY"
+	@$(BIN)/python -m tools.handouts.homework --seed="$$SEED" --problems="$$PROBLEMS" --repository="$$REPOSITORY"
 
 pdf: $(READY)
-	@$(BIN)/python -m tools.pdf
+	@$(BIN)/python -m tools.publishing.pdf
 
 site: $(READY)
-	@$(BIN)/python -m tools.site --repository="$$REPOSITORY"
+	@$(BIN)/python -m tools.publishing.site --repository="$$REPOSITORY"
 
 install-tex:
-	.ci/install $$(cat tools/tex_packages.txt)
+	.ci/install $$(cat tools/publishing/tex_packages.txt)
 
 test: $(READY)
 	$(PYTEST) -m "not install and not sweep and not worksheets and not slow"
@@ -59,10 +59,10 @@ lint: $(READY)
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 refresh: $(READY)
-	$(BIN)/python -m tools.refresh $(NOTEBOOKS)
+	$(BIN)/python -m tools.notebooks.refresh $(NOTEBOOKS)
 
 renumber: $(READY)
-	$(BIN)/python -m tools.renumber $(NOTEBOOKS)
+	$(BIN)/python -m tools.notebooks.renumber $(NOTEBOOKS)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.run

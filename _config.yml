@@ -6,7 +6,7 @@ exclude_patterns: [.venv, _build, build, README.md, tests, homework, "**.ipynb_c
 bibtex_bibfiles: [references.bib]
 
 execute:
-  # tools/execute.py runs the notebooks, and tools/book_pages.py reads its results.
+  # tools/notebooks/execute.py runs the notebooks, and an extension reads its results.
   execute_notebooks: "off"
   stderr_output: error
 
@@ -22,11 +22,11 @@ sphinx:
   recursive_update: true
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
-    tools.book_pages: .
-    tools.book_cells: .
-    tools.book_links: .
-    tools.book_downloads: .
-    tools.book_print: .
+    tools.extensions.pages: .
+    tools.extensions.cells: .
+    tools.extensions.links: .
+    tools.extensions.downloads: .
+    tools.extensions.latex: .
   config:
     release: 0.3.0
     myst_heading_anchors: 3
@@ -46,7 +46,7 @@ sphinx:
     templates_path: [_templates]
     html_context: {default_mode: light}
     html_theme_options: {navbar_persistent: [], footer_content_items: [copyright.html]}
-    latex_additional_files: [tools/book.sty]
+    latex_additional_files: [tools/extensions/book.sty]
     latex_use_xindy: false
     latex_table_style: [booktabs]
     latex_elements:

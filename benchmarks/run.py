@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 import fas_utils as fas
 from benchmarks import baselines
 from fas_utils import multiuser
-from tools.chapters import NOTEBOOKS, explorers
+from tools.notebooks.chapters import NOTEBOOKS, explorers
 
 Maker = Callable[[], fas.Channel]
 Job = Callable[[int], object]

@@ -9,8 +9,8 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tools.chapters import ROOT
-from tools.folding import fold
+from tools.notebooks.chapters import ROOT
+from tools.notebooks.folding import fold
 
 NAME = "00-sample"
 CONTENTS = f"""format: jb-book

@@ -9,8 +9,8 @@ import zipfile
 import nbformat
 import pytest
 
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, read, tagged, tags
-from tools.worksheets import worksheet
+from tools.handouts.worksheets import worksheet
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tagged, tags
 
 pytestmark = pytest.mark.install
 OLDEST = "numpy==1.24.0", "scipy==1.10.0"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from tools.chapters import (
+from tools.notebooks.chapters import (
     NOTEBOOKS,
     anchors,
     chapter_number,
@@ -20,10 +20,17 @@ from tools.chapters import (
     tags,
     with_next,
 )
-from tools.exercises import EXERCISE, SOLUTION, answers
-from tools.folding import fold
-from tools.labels import CAPTION, Label, in_order, labels, references, words_only
-from tools.python_source import (
+from tools.notebooks.exercises import EXERCISE, SOLUTION, answers
+from tools.notebooks.folding import fold
+from tools.notebooks.labels import (
+    CAPTION,
+    Label,
+    in_order,
+    labels,
+    references,
+    words_only,
+)
+from tools.notebooks.python_source import (
     names_in,
     names_read,
     names_set,

@@ -3,8 +3,8 @@
 import pytest
 import tomllib
 
-from tools.chapters import NOTEBOOKS, ROOT
 from tools.conventions import problems, reference_problems
+from tools.notebooks.chapters import NOTEBOOKS, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "chapters" / "index.md", *ROOT.glob("docs/*.md")]
 

@@ -16,7 +16,7 @@ from scipy import special
 import fas_utils as fas
 from fas_utils.notebook.widgets import WIDGET_VIEW
 from fas_utils.numerics import progress
-from tools.chapters import ROOT, tagged
+from tools.notebooks.chapters import ROOT, tagged
 
 PAGE = ROOT / "chapters" / "calculator.ipynb"
 DRAWS = 60_000

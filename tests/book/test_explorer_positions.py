@@ -7,7 +7,7 @@ import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from tools.chapters import NOTEBOOKS, explorers, tagged
+from tools.notebooks.chapters import NOTEBOOKS, explorers, tagged
 
 
 def shows_data(ax):

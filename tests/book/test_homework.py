@@ -11,14 +11,14 @@ import pytest
 from browser.conftest import browser, page, serve, unavailable  # noqa: F401
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tools import homework
-from tools.chapters import ROOT, code_cells, prose, read, tagged, tags
 from tools.conventions import reference_problems
-from tools.execute import run
-from tools.homework import SOURCES, sources, write
-from tools.placeholders import PLACEHOLDER
-from tools.plain_markdown import plain_markdown
-from tools.worksheets import ROOM_FOR_WORKING
+from tools.handouts import homework
+from tools.handouts.homework import SOURCES, sources, write
+from tools.handouts.placeholders import PLACEHOLDER
+from tools.handouts.plain_markdown import plain_markdown
+from tools.handouts.worksheets import ROOM_FOR_WORKING
+from tools.notebooks.chapters import ROOT, code_cells, prose, read, tagged, tags
+from tools.notebooks.execute import run
 
 PROBLEMS = sources()[1:]
 PART = re.compile(r"(?m)^\*\*\([a-z]\)\*\* \((\d+) marks?\)")

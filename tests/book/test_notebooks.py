@@ -12,8 +12,8 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from PIL import Image
 
 from fas_utils.notebook.widgets import WIDGET_VIEW
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
-from tools.refresh import STILL_NOTE
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
+from tools.notebooks.refresh import STILL_NOTE
 
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 

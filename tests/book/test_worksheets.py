@@ -9,11 +9,19 @@ import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, prose, read, tagged, tags
-from tools.execute import run
-from tools.exercises import EXERCISE, SOLUTION, answers
-from tools.labels import TAG
-from tools.worksheets import ROOM_FOR_WORKING, write
+from tools.handouts.worksheets import ROOM_FOR_WORKING, write
+from tools.notebooks.chapters import (
+    NOTEBOOKS,
+    ROOT,
+    code_cells,
+    prose,
+    read,
+    tagged,
+    tags,
+)
+from tools.notebooks.execute import run
+from tools.notebooks.exercises import EXERCISE, SOLUTION, answers
+from tools.notebooks.labels import TAG
 
 with_exercises = pytest.mark.parametrize(
     "path", [p for p in NOTEBOOKS if tagged(p, "solution")], ids=lambda path: path.stem

@@ -10,10 +10,10 @@ import sample_book
 from lab_server import PATIENCE, LabServer, wait_until
 from playwright.sync_api import expect
 
-from tools.chapters import NOTEBOOKS, ROOT, prose, read, tagged, tags
-from tools.execute import run
-from tools.folding import fold
-from tools.labels import TAG
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, prose, read, tagged, tags
+from tools.notebooks.execute import run
+from tools.notebooks.folding import fold
+from tools.notebooks.labels import TAG
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 expect.set_options(timeout=1000 * PATIENCE)

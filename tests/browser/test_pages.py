@@ -11,7 +11,7 @@ from landings import landings
 from PIL import Image
 from playwright.sync_api import expect
 
-from tools.chapters import ROOT, anchors, read, tagged
+from tools.notebooks.chapters import ROOT, anchors, read, tagged
 
 pytestmark = pytest.mark.browser
 

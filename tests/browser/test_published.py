@@ -6,9 +6,9 @@ from urllib.parse import unquote, urldefrag
 
 import pytest
 
-from tools.chapters import tagged
-from tools.homework import sources
-from tools.site import SITE
+from tools.handouts.homework import sources
+from tools.notebooks.chapters import tagged
+from tools.publishing.site import SITE
 
 pytestmark = [
     pytest.mark.browser,

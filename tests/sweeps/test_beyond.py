@@ -11,7 +11,7 @@ import pytest
 from scipy import interpolate, optimize, special, stats
 
 import fas_utils as fas
-from tools.chapters import ROOT, read
+from tools.notebooks.chapters import ROOT, read
 
 pytestmark = pytest.mark.sweep
 

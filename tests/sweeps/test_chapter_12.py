@@ -10,7 +10,7 @@ import pytest
 from scipy import interpolate, special, stats
 
 import fas_utils as fas
-from tools.chapters import ROOT, code_cells, read
+from tools.notebooks.chapters import ROOT, code_cells, read
 
 pytestmark = pytest.mark.sweep
 

@@ -12,7 +12,7 @@ import fas_utils as fas
 from fas_utils.channel.channel import modes_of
 from fas_utils.numerics.inversion import threshold_for
 from fas_utils.tail.formula import TailFormula
-from tools.chapters import ROOT, read
+from tools.notebooks.chapters import ROOT, read
 
 pytestmark = pytest.mark.sweep
 

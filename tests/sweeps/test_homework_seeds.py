@@ -10,9 +10,9 @@ import re
 import matplotlib.pyplot as plt
 import pytest
 
-from tools.chapters import code_cells, read, tags
-from tools.homework import preamble, sources
-from tools.placeholders import probe
+from tools.handouts.homework import preamble, sources
+from tools.handouts.placeholders import probe
+from tools.notebooks.chapters import code_cells, read, tags
 
 pytestmark = pytest.mark.sweep
 SEEDS = range(100)

@@ -6,7 +6,7 @@ import shutil
 import pytest
 import sample_book
 
-from tools.pdf import typeset
+from tools.publishing.pdf import typeset
 
 pytestmark = pytest.mark.slow
 READ_THE_PACKAGE = """import fas_utils

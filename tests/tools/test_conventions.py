@@ -5,10 +5,10 @@ import pytest
 import sample_book
 from nbformat.v4 import new_output
 
-from tools.chapters import code_cells, tags
 from tools.conventions import problems
-from tools.folding import fold
-from tools.labels import references
+from tools.notebooks.chapters import code_cells, tags
+from tools.notebooks.folding import fold
+from tools.notebooks.labels import references
 
 
 @pytest.fixture

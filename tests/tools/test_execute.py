@@ -7,8 +7,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tools.chapters import ROOT, read
-from tools.execute import executed, shared_fingerprint, side_by_side
+from tools.notebooks.chapters import ROOT, read
+from tools.notebooks.execute import executed, shared_fingerprint, side_by_side
 
 COIN = "import os; print(os.urandom(8).hex())"
 

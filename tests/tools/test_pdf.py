@@ -4,12 +4,12 @@ import os
 import subprocess
 import sys
 
-from tools.chapters import ROOT
-from tools.pdf import PACKAGES, layout_faults
+from tools.notebooks.chapters import ROOT
+from tools.publishing.pdf import PACKAGES, layout_faults
 
 
 def test_without_tex_the_pdf_says_what_to_install(tmp_path):
-    command = [sys.executable, "-m", "tools.pdf"]
+    command = [sys.executable, "-m", "tools.publishing.pdf"]
     bare = os.environ | {"PATH": str(tmp_path)}
     done = subprocess.run(command, cwd=ROOT, env=bare, capture_output=True, text=True)
     assert done.returncode == 1 and PACKAGES in done.stderr

@@ -4,11 +4,11 @@ import nbformat
 import pytest
 import sample_book
 
-from tools import worksheet_links
-from tools.chapters import prose
-from tools.exercises import Answer
-from tools.plain_markdown import plain_markdown
-from tools.worksheets import request, worksheet
+from tools.handouts import worksheet_links
+from tools.handouts.plain_markdown import plain_markdown
+from tools.handouts.worksheets import request, worksheet
+from tools.notebooks.chapters import prose
+from tools.notebooks.exercises import Answer
 
 
 @pytest.mark.parametrize(

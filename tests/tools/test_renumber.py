@@ -4,9 +4,9 @@ import nbformat
 import pytest
 import sample_book
 
-from tools.chapters import anchors, prose, read
 from tools.conventions import problems
-from tools.renumber import renumber
+from tools.notebooks.chapters import anchors, prose, read
+from tools.notebooks.renumber import renumber
 
 MODULE = '''"""As in Exercises 0.1 and 0.3."""
 

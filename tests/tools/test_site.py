@@ -13,10 +13,10 @@ import pytest
 import sample_book
 import yaml
 
-from tools.chapters import NOTEBOOKS, ROOT, code_cells
+from tools.handouts.worksheets import worksheet
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells
+from tools.publishing.site import settings
 from tools.repository import repository_address
-from tools.site import settings
-from tools.worksheets import worksheet
 
 REPOSITORY = "https://github.com/owner/name"
 

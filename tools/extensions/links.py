@@ -7,8 +7,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms import SphinxTransform
 
-from tools.chapters import anchors, read
-from tools.labels import BOX_TITLE, CAPTION, TAG, Label, references
+from tools.notebooks.chapters import anchors, read
+from tools.notebooks.labels import BOX_TITLE, CAPTION, TAG, Label, references
 
 NOT_PROSE = (
     nodes.title,
@@ -23,7 +23,7 @@ NOT_PROSE = (
 
 
 class LinkNumbers(SphinxTransform):
-    default_priority = 205  # after book_cells has moved cells into their boxes
+    default_priority = 205  # after cells.py has moved cells into their boxes
 
     def apply(self, **_options: Any) -> None:
         path = Path(self.env.doc2path(self.env.docname))

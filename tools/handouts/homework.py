@@ -1,4 +1,4 @@
-"""Write a seed's problems and their key: python -m tools.homework --help"""
+"""Write a seed's problems and their key: python -m tools.handouts.homework --help"""
 
 import argparse
 import re
@@ -12,13 +12,20 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tools.chapters import ROOT, chapter_number, code_cells, read, tags, with_next
-from tools.execute import run, side_by_side
-from tools.homework_mistakes import mistakes
-from tools.placeholders import fill, probe, values
-from tools.printable import printable
+from tools.handouts.homework_mistakes import mistakes
+from tools.handouts.placeholders import fill, probe, values
+from tools.handouts.printable import printable
+from tools.handouts.worksheets import ROOM_FOR_WORKING, install_cells
+from tools.notebooks.chapters import (
+    ROOT,
+    chapter_number,
+    code_cells,
+    read,
+    tags,
+    with_next,
+)
+from tools.notebooks.execute import run, side_by_side
 from tools.repository import add_repository_option
-from tools.worksheets import ROOM_FOR_WORKING, install_cells
 
 SOURCES = ROOT / "homework"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}

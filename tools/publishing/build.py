@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tools.chapters import ROOT
+from tools.notebooks.chapters import ROOT
 
 STRICT = ["--all", "-q", "-W", "-n", "--keep-going"]
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import nbformat
 
-from tools.book_cells import mark_cells
-from tools.chapters import ROOT, read
-from tools.execute import executed, shared_fingerprint
-from tools.folding import FRONT_MATTER
+from tools.extensions.cells import mark_cells
+from tools.notebooks.chapters import ROOT, read
+from tools.notebooks.execute import executed, shared_fingerprint
+from tools.notebooks.folding import FRONT_MATTER
 
 
 def note_inputs(_app: Any, config: Any) -> None:

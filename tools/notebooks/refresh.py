@@ -1,4 +1,4 @@
-"""Execute notebooks and store their outputs: python -m tools.refresh [NOTEBOOK ...]"""
+"""Execute notebooks and store their outputs: make refresh [NOTEBOOKS=...]"""
 
 import base64
 import sys
@@ -8,9 +8,9 @@ import nbformat
 from nbformat import NotebookNode
 
 from fas_utils.notebook.widgets import WIDGET_VIEW
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
-from tools.execute import executed, side_by_side
-from tools.folding import fold
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
+from tools.notebooks.execute import executed, side_by_side
+from tools.notebooks.folding import fold
 
 # HTML, because nbval does not compare it.
 STILL_NOTE = (

@@ -7,7 +7,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from tools.print_tables import fit_columns, has_long_table
+from tools.extensions.latex_tables import fit_columns, has_long_table
 
 BOX_COLOURS = {
     "theorem": "Theorem",

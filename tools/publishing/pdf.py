@@ -1,4 +1,4 @@
-"""Typeset the book as one PDF: python -m tools.pdf"""
+"""Typeset the book as one PDF: python -m tools.publishing.pdf"""
 
 import re
 import shutil
@@ -6,12 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tools.build import jupyter_book
-from tools.chapters import NOTEBOOKS, ROOT
-from tools.execute import executed, side_by_side
+from tools.notebooks.chapters import NOTEBOOKS, ROOT
+from tools.notebooks.execute import executed, side_by_side
+from tools.publishing.build import jupyter_book
 
 NAME = "fluid-antenna-channel"
-PACKAGES = " ".join((ROOT / "tools" / "tex_packages.txt").read_text().split())
+PACKAGES = " ".join(Path(__file__).with_name("tex_packages.txt").read_text().split())
 ADVICE = (
     "The PDF needs XeLaTeX, latexmk and the GNU FreeFont fonts. On Debian or Ubuntu:\n"
     f"  sudo apt-get install --no-install-recommends {PACKAGES}\n"

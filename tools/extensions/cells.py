@@ -13,7 +13,7 @@ from nbformat.v4 import new_markdown_cell
 from sphinx.transforms import SphinxTransform
 from sphinx.util import logging
 
-from tools.chapters import former_anchors, tags
+from tools.notebooks.chapters import former_anchors, tags
 
 EVIDENCE = "<!-- evidence -->"
 END_OF_EVIDENCE = "<!-- end of evidence -->"

@@ -1,4 +1,4 @@
-"""Renumber chapters and their mentions: python -m tools.renumber [NOTEBOOK ...]"""
+"""Renumber chapters and their mentions: make renumber [NOTEBOOKS=...]"""
 
 import io
 import itertools
@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from tools.chapters import (
+from tools.notebooks.chapters import (
     NOTEBOOKS,
     ROOT,
     anchors,
@@ -19,9 +19,17 @@ from tools.chapters import (
     prose,
     read,
 )
-from tools.execute import side_by_side
-from tools.labels import NUMBER, TAG, Label, in_order, labels, references, words_only
-from tools.refresh import refresh
+from tools.notebooks.execute import side_by_side
+from tools.notebooks.labels import (
+    NUMBER,
+    TAG,
+    Label,
+    in_order,
+    labels,
+    references,
+    words_only,
+)
+from tools.notebooks.refresh import refresh
 
 FIRST_DRAFT = 90  # numbers from here up were never published, so no link names them
 MENTIONING = ["*.md", "docs/*.md", "chapters/*.md", "chapters/*.ipynb"]

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tools.folding import FRONT_MATTER
+from tools.notebooks.folding import FRONT_MATTER
 
 # A colon fence is always a directive. A fence of backticks is code, unless it is named.
 OPENING = re.compile(

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from docutils.nodes import make_id
 
-from tools.chapters import ROOT, prose, read
+from tools.notebooks.chapters import ROOT, prose, read
 
 # The target of a Markdown link to one of the book's own files, or to a heading.
 LINK = re.compile(

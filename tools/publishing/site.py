@@ -1,4 +1,4 @@
-"""Write the site to publish: python -m tools.site [--repository ADDRESS]"""
+"""Write the site to publish: python -m tools.publishing.site [--repository ADDRESS]"""
 
 import argparse
 import shutil
@@ -8,10 +8,11 @@ from typing import Any
 
 import yaml
 
-from tools import pdf, worksheets
-from tools.build import jupyter_book
-from tools.chapters import NOTEBOOKS, ROOT
-from tools.execute import executed, side_by_side
+from tools.handouts import worksheets
+from tools.notebooks.chapters import NOTEBOOKS, ROOT
+from tools.notebooks.execute import executed, side_by_side
+from tools.publishing import pdf
+from tools.publishing.build import jupyter_book
 from tools.repository import add_repository_option
 
 SITE = ROOT / "_build" / "site"

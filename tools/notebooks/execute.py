@@ -1,4 +1,4 @@
-"""Execute notebooks side by side, reusing results: python -m tools.execute"""
+"""Execute notebooks side by side, reusing results: python -m tools.notebooks.execute"""
 
 import base64
 import copy
@@ -21,7 +21,7 @@ from PIL import Image
 from traitlets.config import Config
 
 from fas_utils.notebook.images import small_png
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, read
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read
 
 # A change to any of these may change what every notebook shows.
 SHARED_INPUTS = (
@@ -29,7 +29,7 @@ SHARED_INPUTS = (
     "chapters/**/*.py",
     "requirements.txt",
     "pyproject.toml",
-    "tools/execute.py",
+    "tools/notebooks/execute.py",
 )
 KERNEL_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "FAS_UTILS_PROGRESS": "0"}
 CELL_SECONDS = 600

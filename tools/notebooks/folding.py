@@ -4,9 +4,9 @@ import re
 
 from nbformat import NotebookNode, from_dict
 
-from tools.chapters import tags
-from tools.exercises import EXERCISE
-from tools.labels import CAPTION
+from tools.notebooks.chapters import tags
+from tools.notebooks.exercises import EXERCISE
+from tools.notebooks.labels import CAPTION
 
 ALWAYS_FOLDED = {"figure", "explorer", "calculator", "solution"}
 # Without this, jupyterlab-myst puts a number of its own beside every equation.

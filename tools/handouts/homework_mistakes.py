@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode
 
-from tools.chapters import tags
-from tools.placeholders import PLACEHOLDER
+from tools.handouts.placeholders import PLACEHOLDER
+from tools.notebooks.chapters import tags
 
 TAGS = {"question", "parameters", "draw", "hide-input"}
 OPENS_A_QUESTION = re.compile(r"## Problem|\*\*\([a-z]\)\*\*")

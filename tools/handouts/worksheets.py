@@ -1,4 +1,4 @@
-"""Write the students' notebooks: python -m tools.worksheets --help"""
+"""Write the students' notebooks: python -m tools.handouts.worksheets --help"""
 
 import argparse
 import re
@@ -12,11 +12,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from fas_utils.notebook.answers import seal_answer
 from fas_utils.notebook.seals import Tolerance
-from tools.chapters import NOTEBOOKS, ROOT, code_cells, read, tags, with_next
-from tools.exercises import EXERCISE, SOLUTION, Answer, answers
-from tools.plain_markdown import plain_markdown
+from tools.handouts.plain_markdown import plain_markdown
+from tools.handouts.worksheet_links import Links
+from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags, with_next
+from tools.notebooks.exercises import EXERCISE, SOLUTION, Answer, answers
 from tools.repository import add_repository_option
-from tools.worksheet_links import Links
 
 ROOM_FOR_WORKING = "*Work this out on paper, or double-click to write here.*"
 PLAIN_URL = re.compile(r"https?://[^\s\"\\()<>]+")

@@ -1,0 +1,1 @@
+"""What a lecturer hands out: the worksheets and the homework."""
