@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -43,16 +44,12 @@ def test_imports_point_down(path):
     assert set(imported_rooms(path)) <= set(TOP_DOWN[TOP_DOWN.index(room) :])
 
 
-@every_file
-def test_one_statement_sets_one_thing(path):
-    packed = [
-        node.lineno
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Assign)
-        and isinstance(node.targets[0], ast.Tuple)
-        and isinstance(node.value, ast.Tuple)
-    ]
-    assert packed == []
+@pytest.mark.parametrize("folder", ["sampling", "tail"])
+def test_a_folder_lists_its_files(folder):
+    opening = (PACKAGE / folder / "__init__.py").read_text("utf-8")
+    listed = re.findall(r"(?m)^\w+\.py", opening)
+    present = [path.name for path in (PACKAGE / folder).glob("[a-z]*.py")]
+    assert sorted(listed) == sorted(present)
 
 
 def test_an_estimate_pickled_by_version_0_1_loads():

@@ -1,4 +1,7 @@
-"""Check chapters against the manual: python -m tools.conventions [NOTEBOOK ...]"""
+"""Check chapters against the manual: python -m tools.conventions [NOTEBOOK ...]
+
+Each rule guards against a fault in the pages, the worksheets or JupyterLab.
+"""
 
 import copy
 import re
@@ -30,21 +33,9 @@ from tools.notebooks.labels import (
     references,
     words_only,
 )
-from tools.notebooks.python_source import (
-    names_in,
-    names_read,
-    names_set,
-    packed_assignments,
-    parameters,
-)
-
-CHAPTERS_WITH_EXERCISES = range(0, 9)
-FEWEST_EXERCISES = 3
-CLOSING_HEADINGS = ["What to remember", "Exercises", "Read on"]
+from tools.notebooks.python_source import names_in, names_read, names_set, parameters
 
 MIXED_FIGURE_NAME = re.compile(r"Figures? \d+\b(?!\.\d)|Figs?\. \d+\.\d+")
-THEOREM_TITLE = re.compile(r"\{admonition\} (.*)\n:class:.* theorem")
-GOALS = ":::{admonition} After this chapter you can\n:class: note goals\n"
 CHECKED_CLASS = re.compile(r"(?m)^:class:.* checked\b")
 CHECKED_BOX = re.compile(
     r"(?P<fence>:{3,})\{admonition\} .*\n:class: note dropdown checked\n"
@@ -52,7 +43,6 @@ CHECKED_BOX = re.compile(
     re.MULTILINE,
 )
 HEADING = re.compile(r"(?m)^#+ ")
-PADDED_LINE = re.compile(r"(?m)^.*\S {2,}\S")
 ANCHOR = re.compile(r"[\w.-]+")
 
 Cells = list[NotebookNode]
@@ -62,7 +52,7 @@ def problems(path: Path) -> list[str]:
     notebook = read(path)
     chapter = chapter_number(path)
     text = prose(notebook)
-    found = [
+    return [
         *folding_problems(notebook),
         *numbering_problems(text, chapter),
         *reference_problems(text, labels(text)),
@@ -72,14 +62,7 @@ def problems(path: Path) -> list[str]:
         *anchor_problems(notebook),
         *exercise_problems(notebook.cells),
         *answer_name_problems(code_cells(notebook)),
-        *output_problems(code_cells(notebook)),
     ]
-    if chapter in CHAPTERS_WITH_EXERCISES:
-        found += exercise_count_problems(text)
-    if chapter is not None:
-        found += outline_problems(text)
-        found += packing_problems(code_cells(notebook))
-    return found
 
 
 def quoted(cell: NotebookNode) -> str:
@@ -105,9 +88,6 @@ def numbering_problems(text: str, chapter: int | None) -> Iterator[str]:
             f"{kind} numbers must run from {chapter}.1 with no gap, got {numbers}: "
             "run make renumber"
         )
-    for title in THEOREM_TITLE.findall(text):
-        if not labels(f":::{{admonition}} {title}"):
-            yield f"'{title}' needs the paper's number, or one like 'Result 2.1'"
 
 
 @cache
@@ -202,13 +182,12 @@ def exercise_problems(cells: Cells) -> Iterator[str]:
             yield f"{quoted(after)} must come straight after its solution's text"
         if "{admonition} Exercise" not in cell.source:
             continue
-        exercises = list(EXERCISE.finditer(cell.source))
+        exercises = EXERCISE.findall(cell.source)
         if len(exercises) != 1 or len(SOLUTION.findall(cell.source)) != 1:
-            yield f"{quoted(cell)}: a cell holds one marked exercise and its solution"
-            continue
-        asked = answers(after.source) if has_code else []
-        if exercises[0]["kind"] == "in code" and not asked:
-            yield f"{quoted(cell)} needs a solution cell that calls check_answer"
+            yield (
+                f"{quoted(cell)}: a cell holds one exercise, titled like 'Exercise 2.4 "
+                "(in code): the median' or with '(on paper)', and one box 'Solution'"
+            )
 
 
 def answer_name_problems(code: Cells) -> Iterator[str]:
@@ -224,37 +203,6 @@ def answer_name_problems(code: Cells) -> Iterator[str]:
             if answer.name in taken:
                 yield f"{quoted(cell)}: the name {answer.name} is used elsewhere"
             taken.add(answer.name)
-
-
-def exercise_count_problems(text: str) -> Iterator[str]:
-    kinds = [exercise["kind"] for exercise in EXERCISE.finditer(text)]
-    if len(kinds) < FEWEST_EXERCISES or set(kinds) != {"on paper", "in code"}:
-        yield "the chapter needs three exercises, with one on paper and one in code"
-
-
-def output_problems(code: Cells) -> Iterator[str]:
-    for cell in code:
-        for output in cell.outputs:
-            if len(PADDED_LINE.findall(output.get("text", ""))) > 1:
-                yield f"{output.text[:40]!r} is padded text: use table"
-
-
-def outline_problems(text: str) -> Iterator[str]:
-    opening, *sections = re.split(r"(?m)^## ", text)
-    if GOALS not in opening:
-        yield "the chapter must open with the box 'After this chapter you can'"
-    headings = [section.splitlines()[0].strip() for section in sections]
-    closing = list(CLOSING_HEADINGS)
-    if not EXERCISE.search(text):
-        closing.remove("Exercises")
-    if headings[-len(closing) :] != closing:
-        yield f"the chapter must close with the sections {closing}"
-
-
-def packing_problems(code: Cells) -> Iterator[str]:
-    for cell in filter(is_read_by_students, code):
-        for statement in packed_assignments(cell.source):
-            yield f"{statement[:50]!r} is packed: one statement sets one thing"
 
 
 def main() -> None:

@@ -50,18 +50,9 @@ def test_the_sample_keeps_the_conventions(complaints):
         ("equation (0.1)", "equation (0.99)", "dead reference to Equation 0.99"),
         ("equation (0.1)", "(2.99)", "dead reference to Equation 2.99"),
         ("0.1 and 0.2 use", "0.1 and 0.99 use", "dead reference to Exercise 0.99"),
-        ("Result 0.1 (doubling)", "Doubling", "needs the paper's number"),
-        ("(on paper)", "(in code)", "one on paper"),
-        (" (on paper)", "", "one marked exercise"),
-        ("check_answer(large_area", "dict(large_area", "calls check_answer"),
+        (" (on paper)", "", "a cell holds one exercise"),
         ("large_area", "side", "side is used elsewhere"),
         ("large_area", "small_area", "small_area is used elsewhere"),
-        ("note goals", "note", "must open with the box"),
-        ("How large", "## How large", "must open with the box"),
-        ("## What to remember", "## Summary", "must close with"),
-        ("## Read on", "## Read on\n\n## More", "must close with"),
-        ("side = 2", "side, height = 2, 3", "is packed"),
-        ("large_area = 5 ** 2", "large_area, x = 25, 1", "is packed"),
         ("note dropdown checked", "note checked", "has a cell of its own"),
         ("$s<3$.\n\n:::", "$s<3$.\n\n:::\n\nMore.", "has a cell of its own"),
         ("note dropdown checked", "note dropdown", "must follow a checked box"),
@@ -111,24 +102,24 @@ def test_a_fault_in_the_kept_anchors_is_found(notebook, complaints, kept, compla
     assert complaint in complaints()
 
 
-def test_padded_text_and_a_solution_that_prints_are_found(notebook, complaints):
-    padded = new_output("stream", text="N   outage\n10    0.15\n")
-    code_cells(notebook)[-1].outputs = [padded]
-    assert "padded text" in complaints()
+def test_a_solution_that_prints_is_found(notebook, complaints):
+    code_cells(notebook)[-1].outputs = [new_output("stream", text="25\n")]
     assert "must show nothing" in complaints()
 
 
-def test_folded_code_may_be_packed_and_open_code_may_be_long(notebook, complaints):
-    cell_with(notebook, "plt.plot").source += "\nleft, right = 0, 1"
-    cell_with(notebook, "side = 2").source += "\nside += 1" * 30
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        ("side = 2", "side, height = 2, 3"),
+        ("(on paper)", "(in code)"),
+        ("## What to remember", "## Summary"),
+        ("check_answer(large_area", "dict(large_area"),
+    ],
+)
+def test_a_matter_of_taste_is_no_fault(notebook, complaints, old, new):
+    cell = cell_with(notebook, old)
+    cell.source = cell.source.replace(old, new)
     assert complaints() == ""
-
-
-def test_the_ledger_needs_no_outline(notebook, complaints):
-    notebook.cells = [sample_book.markdown("# Claims"), sample_book.code("a, b = 1, 2")]
-    fold(notebook)
-    assert complaints("claims") == ""
-    assert "must open with" in complaints("09-conclusion")
 
 
 def test_jupyterlab_folds_evidence_but_not_its_caption(notebook):

@@ -14,6 +14,7 @@ from sphinx.transforms import SphinxTransform
 from sphinx.util import logging
 
 from tools.notebooks.chapters import former_anchors, tags
+from tools.notebooks.exercises import shown_code
 
 EVIDENCE = "<!-- evidence -->"
 END_OF_EVIDENCE = "<!-- end of evidence -->"
@@ -111,13 +112,6 @@ class JoinSolutions(SphinxTransform):
             cell.parent.remove(cell)
             if code := shown_code(cell.next_node(nodes.literal_block).astext()):
                 box.append(nodes.literal_block(code, code, language="python"))
-
-
-def shown_code(solution: str) -> str:
-    """A solution's code, without the comment that heads it and without its checks."""
-    _heading, _, code = solution.partition("\n")
-    before_checks = re.split(r"(?m)^check_answer\(", code)[0]
-    return before_checks.strip()
 
 
 def setup(app: Any) -> dict[str, bool]:

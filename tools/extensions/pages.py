@@ -6,7 +6,7 @@ from typing import Any
 import nbformat
 
 from tools.extensions.cells import mark_cells
-from tools.notebooks.chapters import ROOT, read
+from tools.notebooks.chapters import ROOT
 from tools.notebooks.execute import executed, shared_fingerprint
 from tools.notebooks.folding import FRONT_MATTER
 
@@ -23,7 +23,7 @@ def insert_outputs(app: Any, name: str, source: list[str]) -> None:
     path = Path(app.env.doc2path(name))
     if path.suffix != ".ipynb":
         return
-    notebook = read(path) if app.config.book_stored_outputs else executed(path)
+    notebook = executed(path)
     first = notebook.cells[0]
     first.source = first.source.removeprefix(FRONT_MATTER)
     mark_cells(notebook)
@@ -47,7 +47,6 @@ def drop_icon_script(app: Any, _error: Any) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
-    app.add_config_value("book_stored_outputs", False, "env")
     app.add_config_value("book_inputs", "", "env")
     app.connect("config-inited", note_inputs)
     app.connect("source-read", insert_outputs)

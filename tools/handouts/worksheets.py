@@ -70,13 +70,15 @@ def self_check_cell(asked: list[Answer]) -> NotebookNode:
 
 def answer_cells(kind: str, asked: list[Answer]) -> list[NotebookNode]:
     cells = []
-    if kind == "on paper" or not asked:
+    if kind == "on paper":
         cells.append(new_markdown_cell(ROOM_FOR_WORKING, metadata={"tags": ["answer"]}))
     if asked:
         requests = "\n".join(map(request, asked))
         invitation = "To check your answer, define these in the next cell:"
         cells.append(new_markdown_cell(f"{invitation}\n\n{requests}"))
+    if asked or kind == "in code":
         cells.append(new_code_cell("", metadata={"tags": ["answer"]}))
+    if asked:
         cells.append(self_check_cell(asked))
     return cells
 

@@ -9,6 +9,8 @@ EXERCISE = re.compile(
     r"\{admonition\} Exercise (?P<number>\d+\.\d+) \((?P<kind>on paper|in code)\): "
 )
 SOLUTION = re.compile(r"(?ms)^(?P<fence>:{3,})\{admonition\} Solution\n.*?^(?P=fence)$")
+# make refresh puts this line above a solution's code.
+SOLUTION_HEADING = re.compile(r"\A# The code for Exercise .*\n")
 
 
 @dataclass
@@ -30,6 +32,22 @@ def answers(source: str) -> list[Answer]:
         if isinstance(node, ast.Call) and ast.unparse(node.func) == "check_answer":
             found.append(read_call(node))
     return found
+
+
+def shown_code(solution: str) -> str:
+    """What a page shows: the code up to its last check_answer, without those calls."""
+    source = SOLUTION_HEADING.sub("", solution)
+    lines = source.splitlines()
+    checks = [
+        statement
+        for statement in ast.parse(source).body
+        if ast.unparse(statement).startswith("check_answer(")
+    ]
+    if checks:
+        del lines[checks[-1].lineno - 1 :]
+    for check in reversed(checks[:-1]):
+        del lines[check.lineno - 1 : check.end_lineno]
+    return "\n".join(lines).strip()
 
 
 def read_call(call: ast.Call) -> Answer:

@@ -1,11 +1,9 @@
 """Derive from a cell's tags the metadata that folds it, in pages and in JupyterLab."""
 
-import re
-
 from nbformat import NotebookNode, from_dict
 
 from tools.notebooks.chapters import tags
-from tools.notebooks.exercises import EXERCISE
+from tools.notebooks.exercises import EXERCISE, SOLUTION_HEADING
 from tools.notebooks.labels import CAPTION
 
 ALWAYS_FOLDED = {"figure", "explorer", "calculator", "solution"}
@@ -32,7 +30,7 @@ def fold(notebook: NotebookNode) -> NotebookNode:
 
 
 def fold_code(cell: NotebookNode) -> None:
-    cell.metadata.tags = sorted(tags(cell) - {"hide-cell"} | {"hide-input"})
+    cell.metadata.tags = sorted(tags(cell) | {"hide-input"})
     cell.metadata.jupyter = from_dict({"source_hidden": True})
     prompts = cell.metadata.setdefault("mystnb", from_dict({}))
     prompts["code_prompt_show"] = f"Show {subject(cell)}"
@@ -53,7 +51,7 @@ def subject(cell: NotebookNode) -> str:
 
 def head_solution(cell: NotebookNode, number: str) -> None:
     """JupyterLab shows a folded cell's first line, which must give nothing away."""
-    code = re.sub(r"\A# The code for .*\n", "", cell.source)
+    code = SOLUTION_HEADING.sub("", cell.source)
     cell.source = f"# The code for Exercise {number}\n{code}"
 
 

@@ -1,7 +1,6 @@
 """What the conventions need to know of a piece of Python."""
 
 import ast
-from collections.abc import Iterator
 
 
 def names_in(source: str) -> set[str]:
@@ -29,13 +28,3 @@ def names_read(source: str) -> set[str]:
 def parameters(source: str) -> set[str]:
     nodes = ast.walk(ast.parse(source))
     return {node.arg for node in nodes if isinstance(node, ast.arg)}
-
-
-def packed_assignments(source: str) -> Iterator[str]:
-    """Statements like ``a, b = x, y``. To unpack one result is not packing."""
-    for node in ast.walk(ast.parse(source)):
-        if not isinstance(node, ast.Assign):
-            continue
-        sides = [node.targets[0], node.value]
-        if all(isinstance(side, ast.Tuple | ast.List) for side in sides):
-            yield ast.unparse(node)
