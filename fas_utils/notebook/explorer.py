@@ -18,7 +18,8 @@ class Explorer:
     """A picture that follows its sliders. End a cell with one to show it.
 
     In JupyterLab every slider is live. In a built page the first slider steps through
-    pictures drawn in advance, with the others held at their starts.
+    pictures drawn in advance, with the others held at their starts. Each position is
+    drawn once, and then kept until the cell is run again.
 
     Parameters
     ----------
@@ -49,42 +50,49 @@ class Explorer:
         # One canvas for all redraws keeps Matplotlib's cache of typeset labels.
         self._canvas = FigureCanvasAgg(Figure())
         self._widget: Any = None
+        self._pictures: dict[tuple[float, ...], bytes] = {}  # by the sliders' values
 
     def picture(self, **values: float) -> bytes:
         """The picture as a PNG. A slider that is not named stays at its start."""
-        starts = {name: slider.start for name, slider in self.sliders.items()}
         # A new figure, so that no size, colour or layout is left from the last one.
         figure = Figure()
         figure.set_canvas(self._canvas)
         self._canvas.figure = figure
-        self.draw(figure, **(starts | values))
+        self.draw(figure, **self._position(values))
         figure.set_dpi(DENSITY * figure.dpi)
         pixels, size = self._canvas.print_to_buffer()
         return small_png(Image.frombytes("RGBA", size, pixels))
 
+    def _position(self, values: dict[str, float]) -> dict[str, float]:
+        return {name: slider.start for name, slider in self.sliders.items()} | values
+
+    def _cached_picture(self, **values: float) -> bytes:
+        key = tuple(self._position(values).values())
+        if key not in self._pictures:
+            self._pictures[key] = self.picture(**values)
+        return self._pictures[key]
+
     def _repr_mimebundle_(self, **_options: object) -> tuple[dict[str, Any], ...]:
         """Every form of the explorer. A front end shows the best that it can."""
-        first_picture = self.picture()
+        self._pictures.clear()  # what draw depends on may have changed
+        first_picture = self._cached_picture()
         if self._widget is None or self._widget.comm is None:  # none yet, or closed
-            self._widget = live_widget(self.picture, self.sliders, first_picture)
+            self._widget = live_widget(
+                self._cached_picture, self.sliders, first_picture
+            )
             close_on_rerun(self._widget)
         data = {
             WIDGET_VIEW: view_of(self._widget),
-            "text/html": self._frames(first_picture),
+            "text/html": self._frames(),
             "image/png": base64.b64encode(first_picture).decode(),
             "text/plain": f"Explorer: {self.description}",
         }
         metadata = {"image/png": {"width": shown_width(first_picture)}}
         return data, metadata
 
-    def _frames(self, first_picture: bytes) -> str:
+    def _frames(self) -> str:
         name, *other_names = self.sliders
         slider = self.sliders[name]
-        pictures = {}
-        for value in slider.values:
-            if value == slider.start:
-                pictures[value] = first_picture
-            else:
-                pictures[value] = self.picture(**{name: value})
+        pictures = {at: self._cached_picture(**{name: at}) for at in slider.values}
         held = [self.sliders[other] for other in other_names]
         return frames_html(pictures, self.description, slider, held)

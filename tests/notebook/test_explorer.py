@@ -39,6 +39,26 @@ def test_a_slider_redraws_its_own_picture_only():
     assert Image.open(io.BytesIO(start)).getcolors()
 
 
+def test_a_position_is_drawn_once_until_the_cell_is_run_again():
+    drawn = []
+
+    def draw(figure, slope, offset):
+        drawn.append((slope, offset))
+        line(figure, slope, offset)
+
+    explorer = Explorer(draw, "A line.", **make().sliders)
+    for _ in range(2):
+        drawn.clear()
+        explorer._repr_mimebundle_()
+        slope, offset, _error, image = explorer._widget.children
+        for slider, value in [(slope, 3), (offset, 5), (offset, 0), (offset, 5)]:
+            slider.value = value
+        assert image.value == make().picture(slope=3, offset=5)
+        offset.value = 0
+        slope.value = 2
+        assert sorted(drawn) == [(1, 0), (2, 0), (3, 0), (3, 5)]
+
+
 def test_an_error_takes_the_place_of_the_stale_picture():
     def draw(figure, slope):
         if slope == 3:
