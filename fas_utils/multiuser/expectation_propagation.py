@@ -16,7 +16,7 @@ from ..tail.approximation import (
     Approximation,
     gaussian_approximation,
 )
-from ..tail.overlap import correlations, is_due, overlap_of
+from ..tail.overlap import correlations, overlap_of
 from .link import Link
 
 _DAMPING = 0.6
@@ -69,14 +69,13 @@ def fit_link(link: Link, ratio: float, iterations: int) -> LinkFit:
         interference_rows = modes.factor @ interference.root
         v = row_powers(signal_rows)
         w = row_powers(interference_rows)
-        if is_due(index, iterations):
-            overlap = _overlap(
-                link,
-                ratio,
-                squared(correlations(signal_rows, v)),
-                squared(correlations(interference_rows, w)),
-                blend=ratio * w / (v + ratio * w),
-            )
+        overlap = _overlap(
+            link,
+            ratio,
+            squared(correlations(signal_rows, v)),
+            squared(correlations(interference_rows, w)),
+            blend=ratio * w / (v + ratio * w),
+        )
 
         # The cavity leaves out the sites of a port and of its near copies.
         total_tau = overlap @ (tau * v) / v

@@ -19,7 +19,6 @@ _HOPELESS = 10  # give up after a tenth of the budget, if ten budgets would not 
 _MOST_UNEVEN = 4  # the ratio of effective sample sizes within a batch of thresholds
 _UNSEEN_PASSES = 1.5  # so that 1.96 errors make the usual bound of 3 in so many draws
 _ROUNDING = 1e-12
-_HEAP_FLOATS = 3 << 20
 
 
 class Average(NamedTuple):
@@ -42,7 +41,6 @@ class Replicates:
         self._label = label
         self._size = particle_count(problem.plan, rtol, WORK_BUDGET / FEWEST_REPLICATES)
         self._log_values: dict[int, Array] = {}  # by the replicate's index
-        _keep_the_heap()
 
     def affordable(self, work: float) -> int:
         return int(work / self._size.work)
@@ -95,12 +93,3 @@ class Replicates:
         log_weights = run_filter(self._problem, self._size, rng)
         self._log_values[index] = log_sum(log_weights)
         return log_weights
-
-
-def _keep_the_heap() -> None:
-    """Freeing one large block makes glibc keep its heap from run to run.
-
-    It would otherwise fault the pages in anew, at up to twice the time. With another
-    allocator this does nothing.
-    """
-    np.empty(_HEAP_FLOATS)

@@ -3,10 +3,6 @@
 import numpy as np
 
 from ..numerics.arrays import Array, RealOrComplex
-from .approximation import RECORDED_ITERATIONS
-
-_EARLY_ITERATIONS = 6
-_RENEW_EVERY = 3
 
 
 def correlations(rows: RealOrComplex, variances: Array) -> RealOrComplex:
@@ -24,11 +20,3 @@ def overlap_of(squared_correlations: Array) -> Array:
     overlap **= 2
     np.fill_diagonal(overlap, 1)
     return overlap
-
-
-def is_due(index: int, iterations: int) -> bool:
-    """F is most of the work, and changes slowly, so not every iteration renews it."""
-    is_at_an_end = (
-        index < _EARLY_ITERATIONS or index >= iterations - RECORDED_ITERATIONS
-    )
-    return is_at_an_end or index % _RENEW_EVERY == 0

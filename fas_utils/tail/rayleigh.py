@@ -11,7 +11,7 @@ from ..channel.modes import Modes
 from ..numerics.arrays import Array, RealOrComplex, row_powers, squared
 from . import tilted
 from .approximation import RECORDED_ITERATIONS, Fit, gaussian_approximation
-from .overlap import correlations, is_due, overlap_of
+from .overlap import correlations, overlap_of
 
 # All the sites move at once, so each update is limited, and damped.
 UPDATE_LIMITS = (0.2, 5)
@@ -39,8 +39,7 @@ def fit_rayleigh(modes: Modes, iterations: int, residual: Array | float = 0.0) -
         approximation = gaussian_approximation(modes, site_precision * weakening)
         rows = weakening[:, None] * (modes.factor @ approximation.root)
         variances = row_powers(rows) + weakening * residual  # κ
-        if is_due(index, iterations):
-            overlap = _overlap(rows, variances)
+        overlap = _overlap(rows, variances)
         removed = overlap @ (site_precision * variances)  # t κ
         cavity_precision = (1 - removed) / variances  # q
 

@@ -12,7 +12,7 @@ from ..channel.modes import Modes
 from ..numerics.arrays import TINY, Array, RealOrComplex, row_powers, squared
 from . import tilted
 from .approximation import RECORDED_ITERATIONS, Fit, gaussian_approximation
-from .overlap import correlations, is_due, overlap_of
+from .overlap import correlations, overlap_of
 from .rayleigh import UPDATE_LIMITS
 
 _DAMPING = 0.5
@@ -42,8 +42,7 @@ def fit_rice(modes: Modes, iterations: int) -> Fit:
         rows = modes.factor @ approximation.root
         variances = row_powers(rows)
         means = modes.mean + modes.factor @ approximation.mean
-        if is_due(index, iterations):
-            overlap = _overlap(rows, variances)
+        overlap = _overlap(rows, variances)
 
         # The cavity leaves out the sites of a port and of its near copies.
         removed = overlap.real @ (site_precision * variances)  # t κ
