@@ -27,6 +27,7 @@ sphinx:
     tools.extensions.links: .
     tools.extensions.downloads: .
     tools.extensions.latex: .
+    tools.extensions.source_links: .
   config:
     release: 0.3.0
     myst_heading_anchors: 3
