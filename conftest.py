@@ -1,7 +1,12 @@
 import os
 
+import pytest
+
 # A progress line would depend on the clock, and so fail nbval.
 os.environ["FAS_UTILS_PROGRESS"] = "0"
+
+NO_FRAMES = """from fas_utils.notebook import Explorer
+Explorer._frames = lambda self: ''"""
 
 
 def pytest_collectstart(collector):
@@ -11,3 +16,11 @@ def pytest_collectstart(collector):
             "text/html",
             "application/vnd.jupyter.widget-view+json",
         )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    yield
+    # So nbval need not draw the frames. The book's build does, and so tests them.
+    if hasattr(item, "cell") and "explorer" in item.cell.metadata.get("tags", []):
+        item.parent.kernel.kc.execute(NO_FRAMES, silent=True)

@@ -170,6 +170,7 @@ def test_a_bad_argument_is_named(command, capsys, name, value):
     assert re.search(f"{name} must be .* got {value!r}", capsys.readouterr().err)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 @pytest.mark.parametrize("name", ["SEED", "PROBLEMS"])
 def test_make_passes_an_argument_as_it_was_typed(name):

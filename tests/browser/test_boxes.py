@@ -4,7 +4,7 @@ import pytest
 import sample_book
 from playwright.sync_api import expect
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]  # a whole build
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +37,15 @@ def test_evidence_is_in_its_box_and_nothing_else_is(page, chapter):
     expect(last_words).to_be_visible()
     expect(box.locator("figcaption")).to_contain_text("Table 0.1. Two sides.")
     assert page.problems == []
+
+
+def test_a_click_opens_a_solution_and_its_code(page, chapter):
+    page.goto(chapter)
+    solution = page.locator(".admonition.solution").first
+    expect(solution).to_contain_class("toggle-hidden")
+    solution.locator(".admonition-title").click()
+    expect(solution).not_to_contain_class("toggle-hidden")
+    expect(solution.locator("pre")).to_have_text("small_area = 3 ** 2")
 
 
 def expect_the_table_on_screen(page):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -30,8 +31,11 @@ PROSE = """() => {
     copy.querySelectorAll(notProse).forEach(e => e.remove());
     return copy.textContent;
 }"""
-OPEN_THE_EVIDENCE = """boxes => boxes.forEach(
+OPEN_THE_BOXES = """boxes => boxes.forEach(
     box => box.querySelector(':scope > .admonition-title').click()
+)"""
+LAST_HEIGHTS = """boxes => boxes.map(
+    box => box.lastElementChild.getBoundingClientRect().height
 )"""
 
 
@@ -40,6 +44,11 @@ def site(serve, unavailable):
     if not (BUILT / "index.html").exists():
         unavailable("page tests need the built book: run make book")
     return f"{serve(BUILT.parent)}/{BUILT.name}"  # a host may put the book at any path
+
+
+@cache
+def text_of(file):
+    return file.read_text("utf-8")
 
 
 def visit(page, site, name):
@@ -65,7 +74,7 @@ def test_page(page, site, name):
         if parts.netloc == urlsplit(site).netloc:
             target = BUILT.parent / unquote(parts.path[1:])
             assert target.is_relative_to(BUILT) and target.is_file(), link
-            assert not parts.fragment or f'id="{parts.fragment}"' in target.read_text()
+            assert not parts.fragment or f'id="{parts.fragment}"' in text_of(target)
 
     loaded = page.evaluate(
         "performance.getEntries().filter(e => e.decodedBodySize)"
@@ -74,9 +83,7 @@ def test_page(page, site, name):
     assert sum(size for _, size in loaded) < 3e6
 
     page.add_style_tag(content="* { transition: none !important; }")
-    page.eval_on_selector_all(
-        "div.admonition.dropdown:not(.solution)", OPEN_THE_EVIDENCE
-    )
+    page.eval_on_selector_all("div.admonition.dropdown:not(.solution)", OPEN_THE_BOXES)
     if (path := ROOT / f"{name}.ipynb").exists():
         check_numbers(page, path)
         check_solutions(page, path)
@@ -101,6 +108,16 @@ def test_every_released_anchor_lands_where_it_did(site):
     assert {link: found.get(link) for link in wanted} == wanted
 
 
+def test_each_name_in_the_reference_links_to_its_source(page, site):
+    visit(page, site, "docs/api")
+    names = page.locator("dl.py:not(.attribute) > dt")
+    assert names.count() > 40
+    assert names.filter(has_not=page.locator(".viewcode-link")).all_inner_texts() == []
+    page.locator('[id="fas_utils.Exact.estimate"] .viewcode-link').click()
+    expect(page.locator(":target")).to_contain_text("def estimate(")
+    assert page.problems == []
+
+
 def test_search_shows_no_tex_and_hides_no_letter(page, site):
     page.goto(f"{site}/search.html?q=eigenvalue")
     expect(page.get_by_text("Search finished")).to_be_visible(timeout=120_000)
@@ -113,6 +130,18 @@ def test_search_shows_no_tex_and_hides_no_letter(page, site):
     assert (
         magnifier["x"] + magnifier["width"] <= form.locator("input").bounding_box()["x"]
     )
+
+
+@pytest.mark.parametrize("name", ["chapters/index", "chapters/04-first-stage"])
+def test_figures_and_explorers_stay_light_on_a_dark_page(page, site, name):
+    visit(page, site, name)
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    pictures = page.locator("article img:visible").all()
+    assert pictures
+    for picture in pictures:
+        grey = np.asarray(Image.open(io.BytesIO(picture.screenshot())).convert("L"))
+        assert np.percentile(grey, 90) > 230  # a light ground
+        assert grey.min() < 80  # dark ink
 
 
 def test_a_dark_page_prints_light_and_without_folded_code(page, site):
@@ -145,23 +174,28 @@ def test_the_front_page_needs_no_scrolling(page, site, width, height):
 def check_numbers(page, path):
     """Each number shows where its anchor is, beside a link to that anchor."""
     places = {"Figure": "figcaption", "Table": "figcaption", "Equation": ".eqno"}
-    for label, anchor in anchors(read(path)).items():
-        place = places.get(label.kind, ".admonition-title")
-        shown = page.locator(f"#{anchor} > {place}")
-        assert label.number in shown.text_content()
-        assert shown.locator(f'a.headerlink[href="#{anchor}"]').count() == 1
+    numbered = anchors(read(path))
+    selectors = [
+        f"#{anchor} > {places.get(label.kind, '.admonition-title')}"
+        f':has(a.headerlink[href="#{anchor}"])'
+        for label, anchor in numbered.items()
+    ]
+    shown = page.evaluate(
+        "all => all.map(each => document.querySelector(each)?.textContent)", selectors
+    )
+    for label, text in zip(numbered, shown, strict=True):
+        assert label.number in (text or ""), label
 
 
 def check_solutions(page, path):
-    for solution in page.locator(".admonition.solution").all():
-        assert solution.locator("> :last-child").bounding_box()["height"] < 1
-        solution.locator(".admonition-title").click()
-        expect(solution).not_to_have_class(re.compile("toggle-hidden"))
-    listings = page.locator(".admonition.solution pre")
-    codes = [code.splitlines()[1] for code in tagged(path, "solution")]
-    for first_line in codes:
-        if not first_line.startswith("check_answer"):
-            expect(listings.filter(has_text=first_line).first).to_be_visible()
+    solutions = page.locator(".admonition.solution")
+    assert all(height < 1 for height in solutions.evaluate_all(LAST_HEIGHTS))
+    solutions.evaluate_all(OPEN_THE_BOXES)
+    assert all(height > 10 for height in solutions.evaluate_all(LAST_HEIGHTS))
+    listings = "\n".join(page.locator(".admonition.solution pre").all_inner_texts())
+    for code in tagged(path, "solution"):
+        first_line = code.splitlines()[1]
+        assert first_line.startswith("check_answer") or first_line in listings
     assert page.locator(".tag_solution, .solution details").count() == 0
 
 
@@ -183,9 +217,6 @@ def check_sliders(page, path):
 
 
 def check_pictures(page):
-    page.evaluate("document.documentElement.dataset.theme = 'dark'")
-    for picture in page.locator("article img:visible").all():
-        assert picture.evaluate("image => image.naturalWidth / image.width") > 1.99
-        grey = np.asarray(Image.open(io.BytesIO(picture.screenshot())).convert("L"))
-        assert np.percentile(grey, 90) > 230  # a light ground
-        assert grey.min() < 80  # dark ink
+    pictures = page.locator("article img:visible")
+    densities = pictures.evaluate_all("all => all.map(i => i.naturalWidth / i.width)")
+    assert all(density > 1.99 for density in densities)

@@ -16,13 +16,8 @@ import fas_utils as fas
 jakes = fas.Channel.jakes
 LATE = partial(fas.ImperfectCSI, time_correlation=0.9)
 SAMPLED = [fas.Exact, fas.FirstStage, LATE]
-CLOSED = [
-    fas.MomentMatched,
-    fas.SecondStage,
-    fas.ReferencePort,
-    fas.ConstantCorrelation,
-    fas.BlockCorrelation,
-]
+EARLIER = [fas.ReferencePort, fas.ConstantCorrelation, fas.BlockCorrelation]
+CLOSED = [fas.MomentMatched, fas.SecondStage, *EARLIER]
 FIXED = [fas.Independent, fas.MaximalRatio]
 SMALL = jakes(8, 1)
 
@@ -53,7 +48,10 @@ def test_estimate_shapes(kind):
 
 
 @pytest.mark.parametrize(
-    "kind", [fas.Exact, fas.FirstStage, fas.ImperfectCSI, *CLOSED, *FIXED]
+    "kind",
+    [fas.Exact, fas.FirstStage, fas.ImperfectCSI, fas.MomentMatched, fas.SecondStage]
+    + EARLIER
+    + FIXED,
 )
 def test_log_outage_outlives_outage(kind):
     model = kind(8) if kind in FIXED else kind(SMALL)
@@ -68,7 +66,9 @@ def test_threshold_inverts_outage(kind):
 
 
 @pytest.mark.parametrize("kind", SAMPLED + CLOSED)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in (1, 2))]
+)
 def test_rising_in_the_threshold_and_blind_to_sigma(kind, seed):
     rng = np.random.default_rng(seed)
     ports, width, sigma = rng.integers(2, 40), rng.uniform(0, 2), rng.uniform(0.1, 20)
@@ -102,7 +102,7 @@ def test_sparse_ports_and_full_rank():
     for model in [
         fas.SecondStage(channel),
         fas.SecondStage(independent, rank=3, repeats=1),
-        *(kind(independent) for kind in CLOSED[2:]),
+        *(kind(independent) for kind in EARLIER),
     ]:
         assert model.outage(0) == pytest.approx(single**6, rel=1e-7)
     assert fas.SecondStage(channel, 6, 2).outage(0) == pytest.approx(

@@ -63,6 +63,7 @@ def test_exact_as_the_threshold_falls_at_full_rank(direct, decibels):
     )
 
 
+@pytest.mark.slow
 @every_kind
 def test_rising_one_threshold_at_a_time_and_as_a_curve(channel):
     decibels, model = np.linspace(-40, 14, 55) + 0.137, Formula(channel)

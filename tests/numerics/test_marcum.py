@@ -4,6 +4,13 @@ import pytest
 
 import fas_utils as fas
 
+FINE_GRID = [*np.geomspace(1e-6, 1e8, 29), 5, 6]
+
+
+def swept(values):
+    """These are left to make sweep, because mpmath is slow."""
+    return [pytest.param(value, marks=pytest.mark.sweep) for value in values]
+
 
 def assert_matches(a, b, q, log_p):
     assert fas.marcum_q(a, b) == pytest.approx(q, rel=1e-10, abs=1e-305)
@@ -15,7 +22,7 @@ def test_reference(row):
     assert_matches(**row)
 
 
-@pytest.mark.parametrize("a", [1e-8, 1e-3, 0.3, 2, 5.5, 9, 40, 1e3, 1e5, 1e8])
+@pytest.mark.parametrize("a", [1e-8, 0.3, 5.5, 40, 1e8, *swept([1e-3, 2, 9, 1e3, 1e5])])
 def test_against_mpmath(a):
     far = [1e-8, 1e-4, 0.1, 1, 5, 30, 1e4, 1e8]
     near = [a + gap for gap in (-30, -4, -0.1, 0, 0.7, 6, 35) if a + gap > 0]
@@ -23,7 +30,7 @@ def test_against_mpmath(a):
         assert_matches(a, b, *oracles.marcum(a, b))
 
 
-@pytest.mark.parametrize("a", np.geomspace(1e-6, 1e8, 29).tolist() + [4, 5, 5.4, 6])
+@pytest.mark.parametrize("a", [1e-6, 0.1, 4, 5.4, 1e3, 1e8, *swept(FINE_GRID)])
 def test_no_seam_between_methods_or_tails(a):
     for seam in 30 / a, np.sqrt(a * a + 1.2):
         for b in seam * (1 - 1e-14), seam * (1 + 1e-14):

@@ -49,7 +49,7 @@ def on_a_terminal(script):
 
 def test_a_terminal_sees_the_set_up_and_the_runs_and_is_wiped():
     shown = on_a_terminal(SLOW)
-    assert "Channel, 0 s: setting up" in shown and "-9 dB, run" in shown
+    assert "Channel, 0 s: setting up" in shown and "-9 dB, replicate" in shown
     assert "\n" not in shown and not shown.split("\r")[-2].strip()
 
 
@@ -63,11 +63,13 @@ def test_a_pipe_gets_nothing():
     assert run.stdout == run.stderr == b""
 
 
+@pytest.mark.slow
 def test_a_notebook_run_by_a_script_stores_nothing():
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW)])
     assert NotebookClient(notebook).execute().cells[0].outputs == []
 
 
+@pytest.mark.slow
 def test_a_live_notebook_sees_it_in_the_running_cell_and_is_wiped():
     from jupyter_client.manager import start_new_kernel
 
@@ -82,11 +84,14 @@ def test_a_live_notebook_sees_it_in_the_running_cell_and_is_wiped():
         manager.shutdown_kernel(now=True)
     shown = [m["content"] for m in messages if "display_data" in m["msg_type"]]
     texts = [content["data"].get("text/plain", "") for content in shown]
-    assert "setting up" in texts[0] and any("-9 dB, run" in text for text in texts)
+    assert "setting up" in texts[0] and any(
+        "-9 dB, replicate" in text for text in texts
+    )
     last = {content["transient"]["display_id"]: content["data"] for content in shown}
     assert list(last.values()) == [{}, {}]
 
 
+@pytest.mark.slow
 def test_the_workers_of_a_pool_stay_quiet_in_a_live_notebook(tmp_path):
     from jupyter_client.manager import start_new_kernel
 

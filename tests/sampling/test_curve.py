@@ -85,7 +85,11 @@ def test_the_curve_bends_as_sharply_as_it_must(residual, ports):
 
 @pytest.mark.parametrize(
     "channel, outage, counted_db",
-    [(STRONG, 1e-3, -0.272), (WEAK, 1e-2, -1.054), (FLAT, 1e-3, 0.825)],
+    [
+        (STRONG, 1e-3, -0.272),
+        (WEAK, 1e-2, -1.054),
+        pytest.param(FLAT, 1e-3, 0.825, marks=pytest.mark.slow),
+    ],
     ids=["strong", "weak", "flat"],
 )
 def test_near_a_cliff_against_two_million_counted_draws(channel, outage, counted_db):
