@@ -13,7 +13,7 @@ under it:
 notebook/  plots, tables, explorers and self-checks
 multiuser/ the outage among several users; nothing else imports it
 sizing.py  the fewest ports for a device
-models/    one file for each model, which opens with its formula
+models/    one file for each model, with its formula in the docstring
 sampling/  sequential Monte Carlo: the particle filter, and its standard error
 tail/      expectation propagation: the tail formula, and the filter's proposal
 channel/   Channel, its modes, and the checks and fits of a user's own

@@ -1,16 +1,8 @@
-"""One short file for each model, which reads like its theorem.
+"""One file for each model. A class's docstring has its formula.
 
-model.py, channel_model.py and sampled_model.py hold what the models share. A new model
-is one file like this, and a line in the package's ``__init__.py``:
+The methods are written for speed and for accuracy in the tail. The book's open cells
+write the same formulas plainly, and docs/api.md says where. docs/contributing.md shows
+how to add a model.
 
-    class FirstPort(ChannelModel):
-        def __init__(self, channel):
-            super().__init__(channel)
-            self._require_no_mean()
-            self._set(_power=self._modes.shared_power(self._modes.rank)[0])
-
-        def _log_outage(self, decibels):
-            return np.log(-np.expm1(-to_power(decibels) / self._power))
-
-A sampled one derives from SampledModel, and supplies a ``_sampler``, as exact.py does.
+model.py, channel_model.py and sampled_model.py hold what the models share.
 """
