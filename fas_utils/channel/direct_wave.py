@@ -3,6 +3,10 @@
 A snapshot is exp(jθ)(μ + scatter), and mean(g g*) does not see θ. Whitened by that
 matrix, the snapshots w have a mean m with s = |m|² < 1, and the covariance I - m m*.
 So only m is left to find. Along it |w| is Rician, and across it Rayleigh.
+
+Expectation maximisation turns each snapshot back by its expected phase factor:
+
+    a = 2 m* w / (1 - s),    m ← mean(I₁(|a|)/I₀(|a|) · exp(-j arg a) · w)
 """
 
 from typing import NamedTuple
@@ -23,7 +27,7 @@ _STARTING_MODES = 6
 _STARTING_SIZE = 0.8  # of m
 _ITERATIONS_FOR_A_START = 12
 _MOST_ITERATIONS = 300
-_SETTLED = 0.002  # the rise of the log likelihood in a round
+_SETTLED = 0.002  # the rise of the log likelihood in an iteration
 
 _CHANCE_OF_A_FALSE_MEAN = 1e-3
 _SMEARED = 2  # standard errors; few, since it costs little to doubt a steady phase

@@ -1,7 +1,19 @@
 """The first-order Marcum Q-function, accurate in both tails.
 
 Both methods compute the smaller of Q and 1 - Q with its factor exp(-(b - a)²/2)
-taken out, so nothing underflows. docs/methods.md derives them.
+taken out, so nothing underflows. For a small product ab we sum one of the series
+
+    1 - Q = exp(-(a² + b²)/2) Σ (b/a)^k I_k(ab), from k = 1
+        Q = exp(-(a² + b²)/2) Σ (a/b)^k I_k(ab), from k = 0
+
+For a large one, write each I_k as an integral over an angle θ, sum the geometric
+series, and substitute t = 2 √(ab) sin(θ/2). The integrand is then a normal density in
+t, times a function with poles at ±j(b - a). The poles give a normal tail, and the rest
+is smooth. With the standard normal CDF Φ and density φ, and h = √(1 - t²/(4ab)),
+
+    Q ≈ Φ(a - b) + φ(b - a)/(2 √(ab)) · E[(1 + (b - a)/(a + b + 2h √(ab))) / h]
+
+What this neglects is of the order of exp(-2ab).
 """
 
 import math
