@@ -8,16 +8,18 @@
 Only the names below, and those of ``notebook`` and ``multiuser``, are public. To learn
 a theorem, read its open cell in the book; docs/api.md lists them. This is the fast,
 checked library, and ``models/`` is the way in. Each folder imports only from those
-under it:
+listed below it:
 
 notebook/  plots, tables, explorers and self-checks
 multiuser/ the outage among several users; nothing else imports it
 sizing.py  the fewest ports for a device
-models/    one file for each model, with its formula in the docstring
+models/    the models, each with its formula in its docstring
 sampling/  sequential Monte Carlo: the particle filter, and its standard error
 tail/      expectation propagation: the tail formula, and the filter's proposal
 channel/   Channel, its modes, and the checks and fits of a user's own
 numerics/  Marcum's Q, quadrature, root finding, argument checks, progress
+
+_estimate.py holds Estimate, the result of sampling.
 """
 
 from ._estimate import Estimate

@@ -80,7 +80,8 @@ def _draw_peaks(modes: Modes, size: int, rng: np.random.Generator) -> Array:
 class EveryPortBelow:
     """The problem: how often is every port's power below the threshold?
 
-    Powers are in units of one threshold of the batch, at which the proposal aims.
+    Powers are in units of the threshold at which the proposal aims. That is the middle
+    of the batch, or with a mean its top.
     """
 
     def __init__(self, modes: Modes, request: Request) -> None:

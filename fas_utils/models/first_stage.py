@@ -130,8 +130,9 @@ class RiceProduct:
         values = group.evaluate(w)
         residual = self.residual[group.ports]
         variances = residual + group.conditional_variance
-        # A residual is a new risk at each port. The modes that are not yet drawn are
-        # common to the group, so the CDFs that they shape count only a few times.
+        # Residuals are independent, so their CDFs multiply. The undrawn modes are
+        # common to the group, and a product would count them at every port. So a CDF
+        # that is mostly theirs gets an exponent below 1.
         share = min(_COUNTS_OF_UNDRAWN_MODES / len(variances), 1)
         exponents = (residual + share * group.conditional_variance) / variances
         log_cdfs = _log_cdfs(values.powers, variances, 1, _ROUGH_GAP)

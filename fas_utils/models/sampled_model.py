@@ -73,6 +73,8 @@ class SampledModel(ChannelModel):
         threshold_db
             As for ``outage``. Neighbouring thresholds share their draws, so a curve
             costs less than its points would, and their errors are correlated.
+            The values are made to rise with the threshold. If two outages differ by
+            less than their standard error, that biases the higher one upwards.
         rtol
             The relative standard error to reach, from 1e-9 to 1; above 0.05 it counts
             as 0.05. If the work budget runs out first, ``converged`` is false and a

@@ -148,7 +148,7 @@ def _proposals(link: Link, ratio: float) -> tuple[Proposal, Proposal]:
     interference_sites[active] = fitted.interference.site_precision
     interference = gaussian_approximation(modes, interference_sites)
 
-    rows = modes.factor[active] @ signal.root
+    rows = modes.factor[active] @ signal.covariance_sqrt
     dimensions = signal_sites[active] * row_powers(rows) * (1 + 1 / link.interferers)
     order = schedule(rows, group_labels(rows, dimensions))
     effective_dimension = float(dimensions.sum())

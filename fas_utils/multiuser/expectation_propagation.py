@@ -2,7 +2,8 @@
 
 Port k's constraint |g|² ≤ γ(I + n) is replaced by the site exp(-τ|g|² + λI): an outage
 weakens the signal and strengthens the interference. Compare ``tail/rayleigh.py``.
-The threshold γ is called ``ratio`` here, and x in the book.
+The threshold γ is called ``ratio`` here, and x in the book. The letters v and w are
+the variances of the signal and of one interferer.
 """
 
 from typing import NamedTuple
@@ -28,7 +29,7 @@ _LARGEST_LAMBDA = 0.98  # of any mode's precision; at 1 its variance is infinite
 # Empirical, like the form of the overlap that they enter; fitted on random lines.
 _NARROWING = 0.18
 _FOR_FEW_USERS = 0.1
-_LOWEST_SLOPE = -0.9  # of pγ/q; at -1 the port's mass is infinite
+_LOWEST_PRECISION_RATIO = -0.9  # of pγ/q; at -1 the port's mass is infinite
 _NEARLY_FLAT = 1e-5  # an exponent below which the moments would be 0/0
 _FAR_INSIDE = 400  # one above which the constraint adds next to nothing
 
@@ -47,7 +48,7 @@ class _Tilted(NamedTuple):
     It gives the total τ and λ that would match its mean powers.
     """
 
-    log_mass: Array
+    log_normaliser: Array
     tau: Array
     lambda_: Array
 
@@ -65,8 +66,8 @@ def fit_link(link: Link, ratio: float, iterations: int) -> LinkFit:
         lambda_ = _held_below(link, lambda_, _LARGEST_LAMBDA)
         signal = gaussian_approximation(modes, tau)
         interference = gaussian_approximation(modes, -lambda_)
-        signal_rows = modes.factor @ signal.root
-        interference_rows = modes.factor @ interference.root
+        signal_rows = modes.factor @ signal.covariance_sqrt
+        interference_rows = modes.factor @ interference.covariance_sqrt
         v = row_powers(signal_rows)
         w = row_powers(interference_rows)
         overlap = _overlap(
@@ -84,7 +85,8 @@ def fit_link(link: Link, ratio: float, iterations: int) -> LinkFit:
 
         if index >= iterations - RECORDED_ITERATIONS:
             log_det = signal.log_det + link.interferers * interference.log_det
-            corrections = tilted.log_mass - np.log(v) - link.interferers * np.log(w)
+            log_variances = np.log(v) + link.interferers * np.log(w)
+            corrections = tilted.log_normaliser - log_variances
             log_outages.append(log_det + (tau / total_tau) @ corrections)
 
         tau_update = (tilted.tau / total_tau).clip(*_TAU_UPDATE_LIMITS)
@@ -117,18 +119,18 @@ def _tilted(link: Link, ratio: float, p: Array, q: Array) -> _Tilted:
     """The cavity meets the constraint with the probability 1 - exp(-s)."""
     count = link.interferers
     mean_limit = ratio * (link.noise + count / q)
-    p = np.maximum(p, _LOWEST_SLOPE * q / ratio)
+    p = np.maximum(p, _LOWEST_PRECISION_RATIO * q / ratio)
     p = np.where(np.abs(p) * mean_limit < _NEARLY_FLAT, _NEARLY_FLAT / mean_limit, p)
-    slope = p * ratio / q
-    s = p * ratio * link.noise + count * np.log1p(slope)
+    precision_ratio = p * ratio / q
+    s = p * ratio * link.noise + count * np.log1p(precision_ratio)
     odds_against = 1 / np.expm1(np.minimum(s, _FAR_INSIDE))
 
     # The share of its power that the signal loses, and that each interferer gains.
-    gain = slope / (1 + slope) * odds_against
-    loss = p * ratio * link.noise * odds_against + count * gain
+    rise = precision_ratio / (1 + precision_ratio) * odds_against
+    drop = p * ratio * link.noise * odds_against + count * rise
     log_inside = np.log(special.exprel(-np.abs(s))) + np.maximum(-s, 0)
     return _Tilted(
-        log_mass=np.log(s / p) + log_inside - count * np.log(q),
-        tau=p * loss / (1 - loss),
-        lambda_=q * gain / (1 + gain),
+        log_normaliser=np.log(s / p) + log_inside - count * np.log(q),
+        tau=p * drop / (1 - drop),
+        lambda_=q * rise / (1 + rise),
     )

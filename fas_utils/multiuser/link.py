@@ -21,7 +21,7 @@ class Link(NamedTuple):
     """Port k has the ratio |g_k|²/(I_k + n); I_k sums the interferers' powers."""
 
     modes: Modes
-    interferers: int  # M
+    interferers: int  # U - 1
     noise: float  # n, over the mean power of a port
 
     def at_threshold(self, ratio: float, negligible: float) -> "Link":

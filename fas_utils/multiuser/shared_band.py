@@ -55,7 +55,7 @@ class SharedBand(ChannelModel):
 
     @cached_property
     def _support(self) -> Support:
-        """A port passes a threshold γ with a chance below γ^-M."""
+        """A port passes a threshold γ with a chance below γ^(1 - U)."""
         decades = math.log10(self.channel.ports / _UNSEEN) / self._link.interferers
         return Support(certain_db=10 * decades)
 

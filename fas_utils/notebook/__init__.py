@@ -4,6 +4,7 @@ plot_style    one colour and one line style for each model
 tables        tables as Markdown
 explorer      a picture with sliders; ``widgets`` shows it live, ``frames`` on a page
 answers       an exercise's checks; ``seals`` hides a value, ``slips`` names a fault
+slider        one slider of an explorer
 images        small files for sharp pictures
 """
 

@@ -25,7 +25,8 @@ def check_answer(
     values = _values(answer, arguments)
     if not SealedAnswer(words, Tolerance(atol, rtol)).accepts(values):
         found = values.ravel().tolist()
-        raise AssertionError(f"{ask}: expected {expected}, got {found}")
+        advice = "" if atol or rtol else "; unless it is whole, give atol or rtol"
+        raise AssertionError(f"{ask}: expected {expected}, got {found}{advice}")
 
 
 def self_check(

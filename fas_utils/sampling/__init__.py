@@ -13,7 +13,7 @@ particle_count.py   how many particles to use
 proposal.py         the Gaussian from which the particles are drawn
 proposal_fit.py     that Gaussian, by expectation propagation on an active set of ports
 groups.py           the groups of ports, and the variables that each step draws
-rao_blackwell.py    the radius of the modes, integrated out of the final weight
+rao_blackwell.py    the outage given the modes' direction, for the final weight
 best_port.py        the problem of ``ImperfectCSI``; the others are with their models
 
 From replicates to answers:

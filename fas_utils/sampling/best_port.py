@@ -53,15 +53,15 @@ class Losses(NamedTuple):
 
     least: Array
     edge: Array
-    errors: Array
+    error_variances: Array
 
     def at(self, amplitudes: Array, extra_variance: Array | float = 0.0) -> Array:
         """For a row of ports, or many rows. ``extra_variance`` is added to v."""
         beyond = np.maximum(amplitudes - self.edge, 0)
-        return self.least + beyond**2 / (self.errors + extra_variance)
+        return self.least + beyond**2 / (self.error_variances + extra_variance)
 
     def radii(self, level: float) -> Array:
-        return self.edge + np.sqrt(self.errors * (level - self.least))
+        return self.edge + np.sqrt(self.error_variances * (level - self.least))
 
     def of_ports(self, ports: Indices | Flags) -> "Losses":
         return Losses(*(field[ports] for field in self))
@@ -73,14 +73,15 @@ class BestPortFails:
     def __init__(self, prediction: Prediction, request: Request) -> None:
         self.thresholds = to_power(request.decibels)
         self.means = prediction.means
-        self.errors = np.maximum(prediction.errors, _LEAST_ERROR)
+        self.error_variances = np.maximum(prediction.errors, _LEAST_ERROR)
         x = self.thresholds[-1]
+        v = self.error_variances
         losses = Losses(
-            least=-np.log(-np.expm1(-x / self.errors)),
-            edge=x / (np.sqrt(x + self.errors / 2) + np.sqrt(self.errors / 2)),
-            errors=self.errors,
+            least=-np.log(-np.expm1(-x / v)),
+            edge=x / (np.sqrt(x + v / 2) + np.sqrt(v / 2)),
+            error_variances=v,
         )
-        varies = row_powers(self.means.factor) > _STEADY * (x + self.errors)
+        varies = row_powers(self.means.factor) > _STEADY * (x + v)
         # No draw can bring the largest loss below this.
         self.floor = losses.at(np.where(varies, 0, np.abs(self.means.mean))).max()
         self.losses = losses.of_ports(varies)
@@ -95,7 +96,8 @@ class BestPortFails:
 
         work = len(self.thresholds) * (_PER_PORT + _PER_DRAW / self.means.ports)
         plan = self.proposal.plan(self.means.ports, len(self.thresholds), work)
-        visits = (len(plan.steps) + 1) / 2  # a step evaluates the earlier groups too
+        # Each step evaluates the earlier groups too.
+        visits = (len(plan.drawn_after_step) + 1) / 2
         self.plan = plan._replace(filter_work=visits * plan.filter_work)
 
     def log_potential(self, step: int, w: ComplexArray) -> Array:
@@ -115,9 +117,9 @@ class BestPortFails:
 
     def log_final_weight(self, w: ComplexArray) -> Array:
         draws = self.proposal.draws(w)
-        order = np.argsort(-self.errors)
+        order = np.argsort(-self.error_variances)
         means = self.means.of_ports(order)
-        scale = np.sqrt(2 / self.errors[order])
+        scale = np.sqrt(2 / self.error_variances[order])
         b = np.outer(np.sqrt(self.thresholds), scale)
         logs = np.empty((len(b), w.shape[1]))
         for block in slices(w.shape[1], max(_GAPS_AT_A_TIME // b.size, 1)):

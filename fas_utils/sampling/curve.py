@@ -2,8 +2,8 @@
 
 Each piece of the curve is a cubic between two knots, with slopes from the next two. A
 piece is halved until it is accurate. Rough estimates look ahead, so that no time goes
-into a knot far deeper in the tail than the threshold asked for: beyond a cliff there
-may be no outage to find at all.
+into a knot far deeper in the tail than the threshold asked for: below a steep drop
+there may be no outage to find at all.
 """
 
 import math
@@ -23,12 +23,12 @@ UNRELIABLE = 0.1  # with a larger relative error, an estimate may be far too low
 
 _OUTER_WEIGHT = 0.1  # the most that a knot beyond the piece's ends counts
 _MOST_ERROR = 0.004  # what interpolating may add; the knots' noise alone suggests 0.002
-# A cliff lies between two thresholds if -log P grows by this factor and this term.
-_CLIFF_FACTOR = 1.5
-_CLIFF_TERM = 1.5
+# A steep drop lies between two thresholds if -log P grows by this factor and this term.
+_DROP_FACTOR = 1.5
+_DROP_TERM = 1.5
 _NUDGE_DB = 1e-7  # to take a slope
 _FLAT = 1e-12  # per dB
-_HIGHEST_ACCURATE = 0.999  # above this outage too few draws pass for an error bar
+_HIGHEST_ACCURATE = 0.999  # above this outage, too few draws succeed for an error bar
 _FLATTENING = 0.9  # above this one the curve's slope is too noisy to trust
 _SECANT_REACH = 0.1  # in unit_db, from the threshold to each of the two finer estimates
 _MOST_SECANTS = 5
@@ -81,7 +81,7 @@ class Curve:
         high = low + length
         can_halve = length > FINEST
         lower_knots = (low, low - length)
-        if can_halve and any(self._is_cliff(each, high) for each in lower_knots):
+        if can_halve and any(self._is_steep(each, high) for each in lower_knots):
             return self._read_places(places, length / 2)
 
         upper_end = self._knots.final(high)
@@ -106,8 +106,8 @@ class Curve:
         values = cubic.interpolate(logs, (places - low) / length)
         return Average(values, np.full(len(places), max(noise, interpolation_error)))
 
-    def _is_cliff(self, lower: float, upper: float) -> bool:
-        allowed = _CLIFF_FACTOR * minus_log(self._knots.rough(upper)) + _CLIFF_TERM
+    def _is_steep(self, lower: float, upper: float) -> bool:
+        allowed = _DROP_FACTOR * minus_log(self._knots.rough(upper)) + _DROP_TERM
         return minus_log(self._knots.rough(lower)) > allowed
 
     def _crossing(self, outage: float) -> float:
@@ -121,7 +121,7 @@ class Curve:
         ends = bracket(rough, outage, start_db, unit_db)
         low = ends.low_db / unit_db
         high = ends.high_db / unit_db
-        while high - low > 1 or (high - low > FINEST and self._is_cliff(low, high)):
+        while high - low > 1 or (high - low > FINEST and self._is_steep(low, high)):
             middle = (low + high) / 2
             if high - low > 1:
                 middle = float(math.floor(middle))

@@ -74,7 +74,7 @@ def _new_direction(row: RealOrComplex, known: RealOrComplex) -> RealOrComplex:
 
 
 def _clustered(unit: RealOrComplex) -> Indices:
-    """An order that does not depend on how the ports were listed."""
+    """The leaves of a hierarchical clustering, so that like ports come together."""
     if len(unit) < 2:
         return np.arange(len(unit))
     squared_correlations = squared(unit @ unit.conj().T)[np.triu_indices(len(unit), 1)]

@@ -57,7 +57,7 @@ class Knots:
         return self.at(place, ROUGH).log_value
 
     def final(self, place: float) -> Knot:
-        """To 1%. Noise must not take it past the two that it halves."""
+        """To 1%. A midpoint is kept between the values at its interval's ends."""
         log_value, error = self.at(place, RTOL)
         if not place.is_integer() and log_value > -np.inf:
             # The place 5/8 was made by halving the interval from 4/8 to 6/8.

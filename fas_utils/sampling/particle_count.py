@@ -25,24 +25,24 @@ class ParticleCount(NamedTuple):
 
 
 def particle_count(plan: Plan, rtol: float, most_work: float) -> ParticleCount:
-    if plan.steps:
+    if plan.drawn_after_step:
         for_rtol = plan.effective_dimension / (_AIMED_REPLICATES * rtol**2)
         for_error_bars = _PER_EFFECTIVE_DIMENSION * plan.effective_dimension
         wanted = max(np.clip(for_rtol, *_PARTICLES), for_error_bars)
-        share = _final_share(plan)
-        work_each = plan.filter_work + share * plan.final_work
+        fraction = _final_fraction(plan)
+        work_each = plan.filter_work + fraction * plan.final_work
     else:
         for_rtol = 1 / (_AIMED_REPLICATES * rtol**2)
         wanted = np.clip(for_rtol, _PLAIN_DRAWS / 4, _PLAIN_DRAWS)
-        share = 1.0
+        fraction = 1.0
         work_each = plan.final_work
     count = max(min(wanted, most_work / work_each), _FEWEST)
     work = count * work_each + _OVERHEAD
-    return ParticleCount(round(count), round(count * share), work)
+    return ParticleCount(round(count), round(count * fraction), work)
 
 
-def _final_share(plan: Plan) -> float:
-    """Neyman allocation: each part gets particles in proportion to √(variance/work)."""
+def _final_fraction(plan: Plan) -> float:
+    """The cost-optimal allocation: particles in proportion to √(variance/work)."""
     variance = _FINAL_VARIANCE if plan.thresholds == 1 else _FINAL_VARIANCE_OF_A_BATCH
     for_final_weight = np.sqrt(variance / plan.final_work)
     for_filter = np.sqrt((plan.effective_dimension + 1) / plan.filter_work)

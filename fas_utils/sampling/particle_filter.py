@@ -12,9 +12,9 @@ _ESS_THRESHOLD = 0.6  # resample if the effective sample size is below this frac
 def run_filter(
     problem: Problem, count: ParticleCount, rng: np.random.Generator
 ) -> Array:
-    """Log weights, whose weights sum to an estimate. Each threshold has a row."""
+    """Log weights, in a row for each threshold. A row's weights sum to an estimate."""
     particles = Particles(problem.plan.dimension, count.particles, rng)
-    steps = problem.plan.steps
+    steps = problem.plan.drawn_after_step
     least_ess = _ESS_THRESHOLD * count.particles
     for step, drawn in enumerate(steps):
         particles.extend_to(drawn)
@@ -24,8 +24,8 @@ def run_filter(
         elif effective_sample_size(particles.log_weights) < least_ess:
             particles.resample(count.particles)
     particles.extend_to(problem.plan.dimension)
-    log_final_weights = problem.log_final_weight(particles.w)
-    return log_final_weights + particles.log_weights - particles.log_potentials
+    log_weights = problem.log_final_weight(particles.w) + particles.log_weights
+    return log_weights - particles.cumulative_log_potential
 
 
 def effective_sample_size(log_weights: Array) -> Array:
@@ -44,7 +44,7 @@ class Particles:
     def __init__(self, dimension: int, count: int, rng: np.random.Generator) -> None:
         self.w = np.empty((dimension, count), complex)
         self.log_weights = np.full(count, -np.log(count))
-        self.log_potentials = np.zeros(count)  # summed along each ancestral line
+        self.cumulative_log_potential = np.zeros(count)  # along each ancestral line
         self._drawn = 0
         self._rng = rng
 
@@ -56,7 +56,7 @@ class Particles:
 
     def reweight(self, log_potential: Array) -> None:
         self.log_weights += log_potential
-        self.log_potentials += log_potential
+        self.cumulative_log_potential += log_potential
 
     def resample(self, count: int) -> None:
         """Copy the heavy particles, drop the light ones, and keep the total weight."""
@@ -66,7 +66,7 @@ class Particles:
         self.w = np.empty((len(self.w), count), complex)
         drawn.take(ancestors, axis=1, out=self.w[: self._drawn], mode="clip")
         self.log_weights = np.full(count, log_total - np.log(count))
-        self.log_potentials = self.log_potentials[ancestors]
+        self.cumulative_log_potential = self.cumulative_log_potential[ancestors]
 
     def _systematic(self, normalised_weights: Array, count: int) -> Indices:
         points = (np.arange(count) + self._rng.random()) / count

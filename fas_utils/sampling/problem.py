@@ -2,7 +2,8 @@
 
 A particle is a vector w of independent standard complex normal numbers, and each step
 draws a few more of them. So every problem has the same Markov kernel. A problem maps w
-to the channel's modes through its proposal, and supplies the potentials.
+to the channel's modes through its proposal, and supplies the potentials. These look
+ahead to the outage, so the filter's targets are twisted.
 """
 
 from typing import NamedTuple, Protocol
@@ -18,7 +19,7 @@ class Plan(NamedTuple):
     """
 
     dimension: int  # the length of w
-    steps: list[int]  # how much of w is drawn by each step; none for plain Monte Carlo
+    drawn_after_step: list[int]  # rows of w, in all; empty for plain Monte Carlo
     effective_dimension: float  # roughly the number of modes that an outage constrains
     thresholds: int  # in the batch; each gets its own final weight
     filter_work: float  # of all the steps
@@ -29,7 +30,7 @@ class Plan(NamedTuple):
         """The same for so many Gaussian fields, whose variables take turns in w."""
         return self._replace(
             dimension=count * self.dimension,
-            steps=[count * drawn for drawn in self.steps],
+            drawn_after_step=[count * drawn for drawn in self.drawn_after_step],
             filter_work=count * self.filter_work,
             final_work=count * self.final_work,
         )

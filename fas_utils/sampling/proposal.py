@@ -79,19 +79,19 @@ class Proposal(NamedTuple):
     def draws(self, w: ComplexArray) -> Draws:
         if not self.groups:
             return Draws(w, np.zeros(w.shape[1]))
-        z = product(self.gaussian.root, w) + self.gaussian.mean[:, None]
+        z = product(self.gaussian.covariance_sqrt, w) + self.gaussian.mean[:, None]
         log_ratio = squared(w).sum(axis=0) - squared(z).sum(axis=0)
         return Draws(z, self.gaussian.log_det + log_ratio)
 
     def plan(self, ports: int, thresholds: int, work_for_each_port: float = 0) -> Plan:
         """For a problem with a step for each group, and a final weight of all ports."""
-        rank = len(self.gaussian.root)
+        rank = len(self.gaussian.covariance_sqrt)
         active_ports = sum(len(group.ports) for group in self.groups)
         resampling = rank * len(self.groups)
         per_gain = _PER_GAIN + rank * _PER_PRODUCT
         return Plan(
             dimension=rank,
-            steps=[group.rows.shape[1] for group in self.groups],
+            drawn_after_step=[group.rows.shape[1] for group in self.groups],
             effective_dimension=self.effective_dimension,
             thresholds=thresholds,
             filter_work=rank * _PER_VARIABLE + active_ports * per_gain / 2 + resampling,
@@ -112,7 +112,7 @@ def prior_proposal(modes: Modes) -> Proposal:
     prior = Approximation(
         site_precision=no_sites,
         site_natural_mean=no_sites,
-        root=np.eye(modes.rank),
+        covariance_sqrt=np.eye(modes.rank),
         mean=np.zeros(modes.rank),
         log_det=0.0,
     )
@@ -123,16 +123,18 @@ def sequential_proposal(
     modes: Modes,
     gaussian: Approximation,
     active: Indices,
-    order: Schedule,
+    schedule: Schedule,
     effective_dimension: float,
 ) -> Proposal:
     """Rotate the Gaussian's variables, so that each step needs only the first few."""
-    pivot_rows = modes.factor[active[order.pivots]] @ gaussian.root
-    gaussian = gaussian._replace(root=gaussian.root @ triangular_basis(pivot_rows))
+    pivot_rows = modes.factor[active[schedule.pivots]] @ gaussian.covariance_sqrt
+    gaussian = gaussian._replace(
+        covariance_sqrt=gaussian.covariance_sqrt @ triangular_basis(pivot_rows)
+    )
     groups = []
-    for step in order.steps:
+    for step in schedule.steps:
         ports = active[step.ports]
-        rows = modes.factor[ports] @ gaussian.root
+        rows = modes.factor[ports] @ gaussian.covariance_sqrt
         least = _LEAST_CONDITIONAL_VARIANCE * row_powers(rows)
         group = Group(
             ports=ports,

@@ -45,7 +45,7 @@ def fitted_proposal(modes: Modes, residual: Array | None = None) -> Proposal:
         gaussian = _rayleigh_gaussian(modes, active)
     else:
         gaussian = _gaussian_with_a_residual(modes, active, residual)
-    rows = modes.factor[active] @ gaussian.root
+    rows = modes.factor[active] @ gaussian.covariance_sqrt
     # Each port's part τ κ of the effective dimension, which is the trace of T Σ^τ.
     dimensions = gaussian.site_precision[active] * row_powers(rows)
     if modes.has_mean:
@@ -101,7 +101,9 @@ def _gaussian_with_a_residual(
     site_precision[active] = 0
     given_the_others = gaussian_approximation(modes, site_precision)
     of_active = modes.of_ports(active)
-    of_active = of_active._replace(factor=of_active.factor @ given_the_others.root)
+    of_active = of_active._replace(
+        factor=of_active.factor @ given_the_others.covariance_sqrt
+    )
     fitted = fit_rayleigh(of_active, _ITERATIONS, residual[active]).approximation
     # The larger the residual, the better a site fits, and the less inflation it needs.
     inflation = _INFLATION / (1 + residual[active])

@@ -1,8 +1,9 @@
 """Rao–Blackwellisation over the radius of the modes, by Result 10.1.
 
 Given the direction of the modes, the outage is a gamma CDF. That holds whenever scaling
-the modes scales the strongest power with them. It lowers the variance of plain Monte
-Carlo, and lets one replicate of the filter serve nearby thresholds.
+the modes scales the strongest power with them. In plain Monte Carlo that CDF replaces
+the indicator of an outage. The filter keeps the indicator, and uses a ratio of two such
+CDFs to reweight its particles for nearby thresholds.
 """
 
 import numpy as np
@@ -34,12 +35,12 @@ def log_conditional_outage(
     """
     rank = len(z)
     boundary = squared(z).sum(axis=0) / peaks  # the |z|² at which that power is 1
-    if not plan.steps:
+    if not plan.drawn_after_step:
         return log_gamma_cdf(rank, thresholds[:, None] * boundary)
     # The filter's particles are outages at the threshold 1. Each stands for its
     # direction, and is reweighted by the ratio of that direction's two outages.
     log_indicator = np.where(peaks <= 1, 0.0, -np.inf)[None]
-    if len(thresholds) == 1:  # and so it is 1
+    if len(thresholds) == 1:  # a lone threshold is 1, and needs no reweighting
         return log_indicator
     at_each = log_gamma_cdf(rank, thresholds[:, None] * boundary)
     return log_indicator + at_each - log_gamma_cdf(rank, boundary)

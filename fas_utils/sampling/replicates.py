@@ -17,7 +17,7 @@ WORK_BUDGET = 3e10  # for one estimate, in units of about a nanosecond
 _GROWTH = (1.03, 1.2)  # of the number of replicates, between checks of the error
 _HOPELESS = 10  # give up after a tenth of the budget, if ten budgets would not do
 _MOST_UNEVEN = 4  # the ratio of effective sample sizes within a batch of thresholds
-_UNSEEN_PASSES = 1.5  # so that 1.96 errors make the usual bound of 3 in so many draws
+_RULE_OF_THREE = 1.5  # over the draws; 1.96 such errors make the usual bound of 3
 _ROUNDING = 1e-12
 
 
@@ -57,7 +57,7 @@ class Replicates:
         # n - 3, not n - 1: the spread of Student's t, as the variance is estimated too.
         error = ratios.std(axis=1, ddof=3) / np.sqrt(count)
         # Agreeing because every draw was an outage does not prove certainty.
-        unseen = _UNSEEN_PASSES / (count * self._size.final_particles)
+        unseen = _RULE_OF_THREE / (count * self._size.final_particles)
         error = np.where(np.abs(log_mean) < _ROUNDING, unseen, error)
         return Average(log_mean, np.where(is_seen, error, 1))
 
@@ -79,7 +79,7 @@ class Replicates:
     def are_worth_sharing(self) -> bool:
         """Whether the draws serve every threshold nearly as well as the best one."""
         thresholds = self._problem.plan.thresholds
-        if thresholds == 1 or not self._problem.plan.steps:
+        if thresholds == 1 or not self._problem.plan.drawn_after_step:
             return True
         if not self._problem.plan.can_share:
             return False

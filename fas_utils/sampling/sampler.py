@@ -13,7 +13,7 @@ SEED = 0  # wherever the user gives none
 
 _PILOT_DRAWS = 201  # of plain Monte Carlo, to find where the CDF rises
 _COMMON_OUTAGE = 0.35  # from here up, plain draws are as good as the filter
-_CHECKABLE_OUTAGE = 0.98  # up to here, a few replicates see many draws pass
+_CHECKABLE_OUTAGE = 0.98  # up to here, many draws still exceed the threshold
 _MOST_IN_A_BATCH = 512
 
 

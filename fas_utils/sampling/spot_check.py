@@ -18,7 +18,7 @@ from .replicates import LOOSEST_RTOL
 from .sampler import SEED, Sampler
 
 PROMISED_DB = 0.5  # any larger error must get a warning
-_REACH_DB = 0.43  # below that, and above the error on ordinary channels
+_REACH_DB = 0.43  # leaves room for noise, yet exceeds the error on ordinary channels
 _SURE = 3  # standard errors
 _FIRST_REPLICATES = 6
 _MOST_WORK = 1e8  # for each estimate: about a tenth of a second
@@ -40,7 +40,7 @@ def spot_check(
     formula: Callable[[float], float],
 ) -> None:
     """``log_values`` are those of the ``formula``, at ascending thresholds."""
-    # Near 1 too few draws pass, so the highest that can be checked stands for those.
+    # Near 1 too few draws escape an outage, so a lower threshold stands for those.
     is_checkable = decibels < sampler.checkable_db
     if not is_checkable.all():
         stand_in = sampler.checkable_db
@@ -56,7 +56,7 @@ def spot_check(
 
 
 def check_near_one(sampler: Sampler, decibels: float, log_value: float) -> None:
-    """Few draws pass here, so this takes longer, and doubt is enough for a warning."""
+    """Few draws escape an outage here, so this takes longer, and doubt warns."""
     claimed = log_log(log_value)
     error = _error(sampler, decibels, claimed, _MOST_WORK_NEAR_ONE)
     if abs(error.decibels) >= _REACH_DB or not error.is_clear:

@@ -16,13 +16,13 @@ _SMALL_LOG_DET = 1e-4
 
 
 class Approximation(NamedTuple):
-    """Under it the modes are ``mean + root @ w``, for standard complex normal w."""
+    """Under it the modes are ``mean + covariance_sqrt @ w``, with w ~ CN(0, I)."""
 
     site_precision: Array  # τ
     site_natural_mean: RealOrComplex  # β
-    root: RealOrComplex  # a square root of the modes' covariance
+    covariance_sqrt: RealOrComplex
     mean: RealOrComplex
-    log_det: float  # of that covariance: -log det(I + Aᴴ T A)
+    log_det: float  # of the modes' covariance: -log det(I + Aᴴ T A)
 
 
 class Fit(NamedTuple):
@@ -48,7 +48,7 @@ def gaussian_approximation(
     lower = np.linalg.cholesky(
         precision / (scale * scale[:, None]) + _JITTER * identity
     )
-    root = np.linalg.inv(lower).conj().T / scale[:, None]
+    covariance_sqrt = np.linalg.inv(lower).conj().T / scale[:, None]
     log_det = -2 * np.log(lower.diagonal().real * scale).sum()
     if abs(log_det) < _SMALL_LOG_DET:  # an outage near 1 needs all its digits
         log_det = -np.log1p(np.linalg.eigvalsh(from_sites)).sum()
@@ -56,5 +56,7 @@ def gaussian_approximation(
     mean = np.zeros(modes.rank)
     if modes.has_mean:
         natural_mean = adjoint @ (site_natural_mean - site_precision * modes.mean)
-        mean = root @ (root.conj().T @ natural_mean)
-    return Approximation(site_precision, site_natural_mean, root, mean, log_det)
+        mean = covariance_sqrt @ (covariance_sqrt.conj().T @ natural_mean)
+    return Approximation(
+        site_precision, site_natural_mean, covariance_sqrt, mean, log_det
+    )

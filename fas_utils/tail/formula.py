@@ -64,7 +64,7 @@ class TailFormula:
         high = max(decibels[-1], low + _NARROWEST_FIT_DB)
         nodes = low + (high - low) * (_NODES + 1) / 2
         at_nodes = self.curve(nodes)
-        # Over the outage of independent ports, log P varies little and slowly.
+        # The ratio of log P to that of independent ports varies little and slowly.
         ratios = at_nodes.log_value / self._log_independent(nodes)
         series = Chebyshev.fit(nodes, ratios, len(nodes) - 1, domain=(low, high))
         if np.abs(series.coef[-2:]).sum() > _FIT_ERROR * ratios.min():
@@ -96,8 +96,8 @@ class TailFormula:
 
 def _bounded(last_iterations: Array, log_marginals: Array) -> Solution:
     """The truth lies between the union bound and the best single port's outage."""
-    passes = -np.expm1(log_marginals).sum()
-    least = np.log1p(-passes) if passes < 1 else -np.inf
+    successes = -np.expm1(log_marginals).sum()
+    least = np.log1p(-successes) if successes < 1 else -np.inf
     logs = np.minimum(np.maximum(last_iterations, least), log_marginals.min())
     return Solution(float(logs[-1]), float(np.ptp(logs) / (abs(logs[-1]) + 0.5)))
 

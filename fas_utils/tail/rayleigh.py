@@ -37,7 +37,7 @@ def fit_rayleigh(modes: Modes, iterations: int, residual: Array | float = 0.0) -
         # Integrating the residual out weakens a site by this factor.
         weakening = 1 / (1 + site_precision * residual)
         approximation = gaussian_approximation(modes, site_precision * weakening)
-        rows = weakening[:, None] * (modes.factor @ approximation.root)
+        rows = weakening[:, None] * (modes.factor @ approximation.covariance_sqrt)
         variances = row_powers(rows) + weakening * residual  # κ
         overlap = _overlap(rows, variances)
         removed = overlap @ (site_precision * variances)  # t κ
@@ -61,7 +61,7 @@ def _overlap(rows: RealOrComplex, variances: Array) -> Array:
 def _log_corrections(removed: Array, variances: Array) -> Array:
     """log(Z/κ), with its digits kept where it is tiny."""
     cavity_precision = (1 - removed) / variances
-    logs = tilted.centred_log_mass(cavity_precision) - np.log(variances)
+    logs = tilted.centred_log_normaliser(cavity_precision) - np.log(variances)
     is_inside = (removed < _LITTLE_REMOVED) & (cavity_precision > _NARROW_CAVITY)
     outside = np.exp(-cavity_precision[is_inside])
     logs[is_inside] = np.log1p(-outside) - np.log1p(-removed[is_inside])

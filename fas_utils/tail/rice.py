@@ -1,7 +1,8 @@
 """EP for a channel with a mean, which matches each port's mean as well.
 
 The iterations are those of ``rayleigh.py``, with a natural mean β beside each site
-precision τ. docs/methods.md gives the algebra.
+precision τ. To match a mean, an iteration moves the gradient of the log site, β - τ m,
+by a damped Newton step. docs/methods.md gives the Gaussian approximation.
 """
 
 from typing import NamedTuple
@@ -39,7 +40,7 @@ def fit_rice(modes: Modes, iterations: int) -> Fit:
     log_outages = []
     for index in range(iterations):
         approximation = gaussian_approximation(modes, site_precision, site_natural_mean)
-        rows = modes.factor @ approximation.root
+        rows = modes.factor @ approximation.covariance_sqrt
         variances = row_powers(rows)
         means = modes.mean + modes.factor @ approximation.mean
         overlap = _overlap(rows, variances)
@@ -54,9 +55,9 @@ def fit_rice(modes: Modes, iterations: int) -> Fit:
 
         own_shares = site_precision * variances / removed  # τ/t
         if index >= iterations - RECORDED_ITERATIONS:
-            log_mass = approximation.log_det - squared(approximation.mean).sum()
-            corrections = moments.log_mass - np.log(variances)
-            log_outages.append(log_mass + own_shares @ corrections)
+            log_gaussian = approximation.log_det - squared(approximation.mean).sum()
+            corrections = moments.log_normaliser - np.log(variances)
+            log_outages.append(log_gaussian + own_shares @ corrections)
 
         matched = (1 / moments.variance - cavity_precision) * variances
         update = (matched / removed).clip(*UPDATE_LIMITS)

@@ -1,4 +1,4 @@
-"""The mass and the moments of a tilted distribution: a cavity on the unit disc.
+"""The normaliser and the moments of a tilted distribution: a cavity on the unit disc.
 
 The cavity is exp(-q|g|²)/π, as in (13.1), or the same moved off the centre. The disc is
 bounded, so the cavity precision q may have either sign.
@@ -21,7 +21,7 @@ _LEAST_VARIANCE = 1e-15  # rounding must not make it negative
 
 
 class Moments(NamedTuple):
-    log_mass: Array
+    log_normaliser: Array
     mean: RealOrComplex
     variance: Array
 
@@ -34,7 +34,7 @@ def matching_precision(q: Array) -> Array:
     return np.where(is_flat, 2 - 2 * q / 3, safe * edge / (1 - edge))
 
 
-def centred_log_mass(q: Array) -> Array:
+def centred_log_normaliser(q: Array) -> Array:
     """log Z(q), in a form that cannot overflow."""
     return np.log(special.exprel(-np.abs(q))) + np.maximum(-q, 0)
 
@@ -61,7 +61,7 @@ def moments(q: Array, centre: RealOrComplex, slope: RealOrComplex) -> Moments:
     to_top = top * direction - centre
     log_top = -q * squared(to_top) - 2 * (slope.conj() * to_top).real
     return Moments(
-        log_mass=log_top + np.log(mass),
+        log_normaliser=log_top + np.log(mass),
         mean=distance * direction,
         variance=np.maximum(power - distance**2, _LEAST_VARIANCE),
     )

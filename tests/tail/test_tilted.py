@@ -26,7 +26,7 @@ def test_moments_on_the_disc_against_a_plain_double_integral(u, centre, slope):
     np.testing.assert_allclose(np.ravel(found), wanted, rtol=1e-5, atol=1e-8)
     if centre == 0:
         closed = (
-            tilted.centred_log_mass(np.array([u])),
+            tilted.centred_log_normaliser(np.array([u])),
             1 / (tilted.matching_precision(np.array([u])) + u),
         )
         np.testing.assert_allclose(np.ravel(closed), wanted[::2], rtol=1e-5, atol=1e-8)
