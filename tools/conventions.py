@@ -23,7 +23,7 @@ from tools.notebooks.chapters import (
     tags,
     with_next,
 )
-from tools.notebooks.exercises import EXERCISE, SOLUTION, answers
+from tools.notebooks.exercises import EXERCISE, SOLUTION, answers, is_untagged_solution
 from tools.notebooks.folding import fold
 from tools.notebooks.labels import (
     CAPTION,
@@ -176,6 +176,8 @@ def anchor_problems(notebook: NotebookNode) -> Iterator[str]:
 def exercise_problems(cells: Cells) -> Iterator[str]:
     for cell, after in with_next(cells):
         has_code = "solution" in tags(after)
+        if is_untagged_solution(after):
+            yield f"{quoted(after)} calls check_answer, so it needs the tag solution"
         if has_code and after.outputs:
             yield f"{quoted(after)} must show nothing, or Run All would unfold it"
         if has_code and not SOLUTION.search(cell.source):

@@ -70,6 +70,7 @@ def test_a_fault_in_the_text_is_found(notebook, complaints, old, new, complaint)
 @pytest.mark.parametrize(
     "words, metadata, complaint",
     [
+        ("check_answer(large", {"tags": []}, "needs the tag solution"),
         ("plt.plot", {"mystnb": {}}, "needs mystnb.image.alt"),
         ("**Table", {"tags": []}, "a caption is evidence exactly if"),
         ("## Read on", {"former_anchors": "old"}, "must be a list"),

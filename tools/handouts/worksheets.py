@@ -3,6 +3,7 @@
 import argparse
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import nbformat
@@ -15,7 +16,13 @@ from fas_utils.notebook.seals import Tolerance
 from tools.handouts.plain_markdown import plain_markdown
 from tools.handouts.worksheet_links import Links
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags, with_next
-from tools.notebooks.exercises import EXERCISE, SOLUTION, Answer, answers
+from tools.notebooks.exercises import (
+    EXERCISE,
+    SOLUTION,
+    Answer,
+    answers,
+    is_untagged_solution,
+)
 from tools.repository import add_repository_option
 
 ROOM_FOR_WORKING = "*Work this out on paper, or double-click to write here.*"
@@ -97,6 +104,8 @@ def worksheet(path: Path, repository: str = "") -> NotebookNode:
     for cell, after in with_next(notebook.cells):
         if "solution" in tags(cell):
             continue
+        if is_untagged_solution(cell):
+            sys.exit(f"{path.name}: {cell.source[:50]!r} needs the tag solution")
         cells.append(cell)
         if cell.cell_type != "markdown":
             continue

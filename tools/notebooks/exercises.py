@@ -5,6 +5,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from nbformat import NotebookNode
+
+from tools.notebooks.chapters import tags
+
 EXERCISE = re.compile(
     r"\{admonition\} Exercise (?P<number>\d+\.\d+) \((?P<kind>on paper|in code)\): "
 )
@@ -48,6 +52,12 @@ def shown_code(solution: str) -> str:
     for check in reversed(checks[:-1]):
         del lines[check.lineno - 1 : check.end_lineno]
     return "\n".join(lines).strip()
+
+
+def is_untagged_solution(cell: NotebookNode) -> bool:
+    """Without its tag, a solution's code would be handed to the students."""
+    checks = cell.cell_type == "code" and re.search(r"(?m)^check_answer\(", cell.source)
+    return bool(checks) and "solution" not in tags(cell)
 
 
 def read_call(call: ast.Call) -> Answer:

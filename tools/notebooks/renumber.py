@@ -67,6 +67,10 @@ def renumber(chapters: list[Path], root: Path = ROOT) -> list[Path]:
     for file, text in texts.items():
         if text != file.read_text("utf-8"):
             file.write_text(text, "utf-8")
+            print(f"Changed {file.relative_to(root)}")
+    for old, new in numbers.items():
+        if old != new:
+            print(f"{old} is now {new}")
     return stale
 
 
