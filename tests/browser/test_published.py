@@ -67,6 +67,7 @@ def test_every_internal_link_leads_somewhere(front_page, site):
         assert fetched[address]["status"] == 200, link
         assert not fragment or unquote(fragment) in fetched[address]["ids"], link
     pages = {site + path.relative_to(SITE).as_posix() for path in SITE.glob("*/*.html")}
+    pages.remove(f"{site}_modules/index.html")  # Sphinx's own list of the source pages
     assert {page for page in pages if "/_static/" not in page} <= set(fetched)
 
 
