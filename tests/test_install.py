@@ -136,7 +136,8 @@ def test_a_wheel_with_the_oldest_dependencies(python, tmp_path):
     shutil.copytree(ROOT / "tests", tmp_path / "tests")
     rooms = "channel", "models", "tail", "numerics/test_marcum.py"
     paths = [f"tests/{room}" for room in rooms]
-    python("-m", "pytest", "-o", "pythonpath=tests", "-k", "not rising", *paths)
+    quick = "-k", "not rising", "-m", "not sweep"
+    python("-m", "pytest", "-o", "pythonpath=tests", *quick, *paths)
 
     # A chapter downloaded alone, with a figure and two explorers.
     shutil.copy(ROOT / "chapters" / "05-spectrum.ipynb", tmp_path / "alone.ipynb")
