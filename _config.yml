@@ -2,7 +2,7 @@ title: The Fluid Antenna Channel
 author: ""
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, README.md, tests, homework, "**.ipynb_checkpoints", .pytest_cache]
+exclude_patterns: [.venv, node_modules, _build, build, README.md, tests, homework, "**.ipynb_checkpoints", .pytest_cache]
 bibtex_bibfiles: [references.bib]
 
 execute:
@@ -25,6 +25,8 @@ sphinx:
     tools.extensions.pages: .
     tools.extensions.cells: .
     tools.extensions.links: .
+    tools.extensions.cell_links: .
+    tools.extensions.live: .
     tools.extensions.downloads: .
     tools.extensions.latex: .
     tools.extensions.source_links: .
