@@ -1,59 +1,53 @@
-// A link to something inside a folded box opens the box, and then scrolls there.
-(() => {
-  function reveal() {
-    const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
-    let opened = false;
-    for (let part = target; part; part = part.parentElement) {
-      if (part.matches(".admonition.toggle-hidden")) {
-        part.querySelector(":scope > .admonition-title > .toggle-button").click();
-        opened = true;
-      }
+// What every page does: it opens the box that a link leads into, and prints light.
+
+/**
+ * Open the boxes and the folded code that hold this, and say whether any was closed.
+ * @param {Element} target
+ */
+function unfold(target) {
+  let wasFolded = false;
+  /** @type {Element | null} */
+  let holder = target;
+  for (; holder; holder = holder.parentElement) {
+    const toggle = holder.matches(".admonition.toggle-hidden")
+      ? holder.querySelector(":scope > .admonition-title > .toggle-button")
+      : holder.querySelector(":scope:is(details:not([open])) > summary");
+    if (toggle instanceof HTMLElement) {
+      toggle.click();
+      wasFolded = true;
     }
-    if (opened) target.scrollIntoView({ behavior: "instant" });
-    return opened ? target : null;
   }
+  return wasFolded;
+}
 
-  // By now the theme has folded the boxes. Typeset formulas then move the target.
-  addEventListener("load", async () => {
-    const target = reveal();
-    await window.MathJax?.startup?.promise;
-    target?.scrollIntoView({ behavior: "instant" });
-  });
-  addEventListener("hashchange", reveal);
-  // A link to the address that the page already has changes no hash.
-  addEventListener("click", (event) => {
-    if (event.target.closest?.("a")?.href === location.href) reveal();
-  });
-})();
+/** Wait until the theme has folded the boxes, and the formulas have their size. */
+async function pageSettled() {
+  await new Promise((resolve) => addEventListener("load", resolve));
+  await window.MathJax?.startup?.promise;
+}
 
-// Search results quote a page's text, in which a formula would show as raw TeX.
-addEventListener("DOMContentLoaded", () => {
-  if (typeof Search === "undefined") return;
-  const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+function revealTarget() {
+  const target = document.querySelector(":target");
+  if (target && unfold(target)) target.scrollIntoView({ behavior: "instant" });
+}
 
-  // Greek letters and the commonest signs have the same names in HTML as in TeX.
-  function plain(tex) {
-    const named = tex.trim().slice(2, -2).replace(/\\math[a-z]+ ?/g, "").replace(/\\([a-zA-Z]+) ?/g, "&$1;");
-    const text = parse(named.replaceAll("<", "&lt;")).body.textContent.replace(/[{}]/g, "");
-    return /[\\&;]/.test(text) ? "[formula]" : text;
-  }
-
-  const htmlToText = Search.htmlToText;
-  Search.htmlToText = (html, anchor) => {
-    const page = parse(html);
-    page.querySelectorAll(".onlyprint, .eqno, .cell").forEach((part) => part.remove());
-    page.querySelectorAll(".math").forEach((math) => (math.textContent = plain(math.textContent)));
-    return htmlToText(page.documentElement.outerHTML, anchor);
-  };
+pageSettled().then(revealTarget);
+addEventListener("hashchange", revealTarget);
+// A link to the address that the page already has changes no hash.
+addEventListener("click", ({ target }) => {
+  const link = target instanceof Element ? target.closest("a") : null;
+  if (link?.href === location.href) revealTarget();
 });
 
 // Paper is white, so a page prints in the light theme.
-(() => {
+{
   const page = document.documentElement.dataset;
-  let onScreen;
+  let onScreen = page.theme;
   addEventListener("beforeprint", () => {
     onScreen = page.theme;
     page.theme = "light";
   });
-  addEventListener("afterprint", () => (page.theme = onScreen));
-})();
+  addEventListener("afterprint", () => {
+    page.theme = onScreen;
+  });
+}

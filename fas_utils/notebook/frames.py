@@ -4,7 +4,7 @@ import base64
 import html
 
 from .images import as_webp, shown_width
-from .slider import Slider
+from .slider import Slider, shown
 
 # Inline, so that the page needs no script file, no kernel and no network.
 SHOW_FRAME = (
@@ -24,7 +24,7 @@ def frames_html(
     for value, png in pictures.items():
         parts.append(_frame(png, description, slider, value))
     if held:
-        settings = "; ".join(f"{other.label} = {other.start:g}" for other in held)
+        settings = "; ".join(f"{other.label} = {shown(other.start)}" for other in held)
         note = f"Held here, and free in JupyterLab: {settings}."
         parts.append(f"<p>{html.escape(note)}</p>")
     return f'<div class="explorer tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
@@ -36,16 +36,16 @@ def _control(slider: Slider) -> str:
     return (
         f'<label>{html.escape(slider.label)} <input type="range" autocomplete="off" '
         f'min="0" max="{last_step}" value="{first_shown}" '
-        f'aria-valuetext="{slider.start:g}" oninput="{SHOW_FRAME}">'
-        f"<output>{slider.start:g}</output></label>"
+        f'aria-valuetext="{shown(slider.start)}" oninput="{SHOW_FRAME}">'
+        f"<output>{shown(slider.start)}</output></label>"
     )
 
 
 def _frame(png: bytes, description: str, slider: Slider, value: float) -> str:
     encoded = base64.b64encode(as_webp(png)).decode()
-    alt_text = html.escape(f"{description} {slider.label}: {value:g}.")
+    alt_text = html.escape(f"{description} {slider.label}: {shown(value)}.")
     hidden = "" if value == slider.start else " hidden"
     return (
         f'<img src="data:image/webp;base64,{encoded}" width="{shown_width(png)}" '
-        f'alt="{alt_text}" data-value="{value:g}"{hidden}>'
+        f'alt="{alt_text}" data-value="{shown(value)}"{hidden}>'
     )

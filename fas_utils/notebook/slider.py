@@ -12,3 +12,8 @@ class Slider:
         self.start = start
         if start not in self.values:
             raise ValueError(f"start must be one of {self.values}, got {start!r}")
+
+
+def shown(value: float) -> str:
+    """A slider's value, as a reader sees it."""
+    return f"{value:g}".replace("inf", "∞")

@@ -10,7 +10,7 @@ from typing import Any
 import ipywidgets
 
 from .images import shown_width
-from .slider import Slider
+from .slider import Slider, shown
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
@@ -77,7 +77,7 @@ def close_on_rerun(box: Any) -> None:
 
 def _control(slider: Slider) -> Any:
     return ipywidgets.SelectionSlider(
-        options=[(f"{value:g}", value) for value in slider.values],
+        options=[(shown(value), value) for value in slider.values],
         value=slider.start,
         description=slider.label,
         continuous_update=False,

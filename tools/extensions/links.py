@@ -1,5 +1,6 @@
 """A Sphinx extension that makes captions, anchors and links of the written numbers."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -142,6 +143,18 @@ def is_prose(node: Any) -> bool:
     return True
 
 
+def list_for_search(app: Any, page: str, *_: Any) -> None:
+    """Sphinx's index has no numbers, so search.js reads them from its page."""
+    if page != "search":
+        return
+    targets = app.env.domains["std"].anonlabels
+    # Sphinx's own labels are in lower case.
+    places = {name: place for name, place in targets.items() if name[0].isupper()}
+    body = json.dumps(places)
+    app.add_js_file(None, body=body, id="numbered", type="application/json")
+
+
 def setup(app: Any) -> dict[str, bool]:
+    app.connect("html-page-context", list_for_search)
     app.add_transform(LinkNumbers)
     return {"parallel_read_safe": True}
