@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+NPM := $(shell command -v npm)
 # Two workers with one BLAS thread each; loadscope keeps a notebook in one kernel.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadscope
 # Arguments reach the tools through the environment, so neither make nor the shell reads them.
@@ -10,7 +11,7 @@ override SEED := $(value SEED)
 override PROBLEMS := $(value PROBLEMS)
 export URL REPOSITORY SEED PROBLEMS
 
-.PHONY: book worksheets homework pdf site install-tex test sweep test-slow test-install test-worksheets lab lint refresh renumber bench clean
+.PHONY: book worksheets homework pdf site install-tex test sweep test-slow test-install test-worksheets lab lint lint-scripts refresh renumber bench clean
 
 # The notebooks' results are reused. The pages are not, so that no warning goes unseen.
 book: $(READY)
@@ -52,11 +53,15 @@ test-worksheets: $(READY)
 lab: $(READY)
 	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/chapters/01-introduction.ipynb
 
-lint: $(READY)
+lint: $(READY) $(if $(NPM),lint-scripts)
+	$(if $(NPM),,@echo "npm is not installed, so the pages' scripts are not checked.")
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+lint-scripts: node_modules/.package-lock.json
+	npm run --silent lint
 
 refresh: $(READY)
 	$(BIN)/python -m tools.notebooks.refresh $(NOTEBOOKS)
@@ -69,6 +74,9 @@ bench: $(READY)
 
 clean:
 	rm -rf _build
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('The book needs Python 3.11 or later: set PYTHON=...')"
