@@ -1,11 +1,15 @@
 import os
 import shutil
 import threading
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from built_book import BUILT
 from playwright.sync_api import sync_playwright
+
+from tools.extensions.live import engine_source
 
 
 @pytest.fixture(scope="session")
@@ -44,19 +48,44 @@ def serve():
         server.shutdown()
 
 
+@pytest.fixture(scope="module")
+def site(serve, unavailable):
+    if not (BUILT / "index.html").exists():
+        unavailable("page tests need the built book: run make book")
+    return f"{serve(BUILT.parent)}/{BUILT.name}"  # a host may put the book at any path
+
+
 @pytest.fixture
 def page(browser):
-    yield from new_tab(browser)
+    with new_tab(browser) as page:
+        yield page
 
 
 @pytest.fixture(scope="module")
 def shared_page(browser):
-    yield from new_tab(browser)
+    with new_tab(browser) as page:
+        yield page
 
 
-def new_tab(browser):
+@pytest.fixture
+def tab_with(browser):
+    """A function that opens a tab with these options of Playwright's."""
+    with ExitStack() as tabs:
+        yield lambda **options: tabs.enter_context(new_tab(browser, **options))
+
+
+@pytest.fixture(scope="module")
+def engine(browser):
+    """A function that runs JavaScript in a page that holds only the engine."""
+    with new_tab(browser) as page:
+        page.add_script_tag(content=engine_source())
+        yield page.evaluate
+
+
+@contextmanager
+def new_tab(browser, **options):
     """A tab that can reach only loopback, and lists what went wrong in .problems."""
-    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page = browser.new_page(**{"viewport": {"width": 1280, "height": 900}} | options)
     page.set_default_timeout(120_000)  # a busy machine is slow, and that is no failure
     page.problems = []
 
@@ -64,7 +93,8 @@ def new_tab(browser):
         page.problems.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+    local = ("http://127.0.0.1:", "file:", "blob:")
+    page.route(lambda url: not url.startswith(local), refuse)
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on("console", lambda m: m.type == "error" and page.problems.append(m.text))
     yield page

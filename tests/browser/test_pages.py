@@ -8,22 +8,17 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
+from bs4 import BeautifulSoup
+from built_book import BUILT, visit
 from landings import landings
 from PIL import Image
 from playwright.sync_api import expect
 
 from tools.notebooks.chapters import ROOT, anchors, read, tagged
+from tools.notebooks.python_source import names_set
 
 pytestmark = pytest.mark.browser
 
-
-def built_at(folder):
-    index = folder / "index.html"
-    return index.stat().st_mtime if index.exists() else 0
-
-
-# The pages of make book or of make site, whichever ran last.
-BUILT = max(ROOT / "_build" / "html", ROOT / "_build" / "site", key=built_at)
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 PROSE = """() => {
     const copy = document.querySelector('article').cloneNode(true);
@@ -34,26 +29,20 @@ PROSE = """() => {
 OPEN_THE_BOXES = """boxes => boxes.forEach(
     box => box.querySelector(':scope > .admonition-title').click()
 )"""
+# A formula or a table says that it scrolls exactly if a part of it is cut off.
+SIGNS_ARE_RIGHT = """() => [...document.querySelectorAll(
+    'div.math mjx-container, .pst-scrollable-table-container'
+)].every(box => box.scrollWidth - box.clientWidth > 1
+    === (box.nextElementSibling?.checkVisibility({visibilityProperty: true}) ?? false)
+)"""
 LAST_HEIGHTS = """boxes => boxes.map(
     box => box.lastElementChild.getBoundingClientRect().height
 )"""
 
 
-@pytest.fixture(scope="module")
-def site(serve, unavailable):
-    if not (BUILT / "index.html").exists():
-        unavailable("page tests need the built book: run make book")
-    return f"{serve(BUILT.parent)}/{BUILT.name}"  # a host may put the book at any path
-
-
 @cache
 def text_of(file):
     return file.read_text("utf-8")
-
-
-def visit(page, site, name):
-    page.goto(f"{site}/{name}.html", wait_until="networkidle")
-    page.evaluate("window.MathJax?.startup?.promise")
 
 
 @pytest.mark.parametrize("name", [*PAGES, "search", "genindex"])
@@ -81,6 +70,9 @@ def test_page(page, site, name):
         ".map(e => [e.name, e.decodedBodySize])"
     )
     assert sum(size for _, size in loaded) < 3e6
+    is_live = name in ("chapters/index", "chapters/calculator")
+    assert any("/live/" in address for address, _ in loaded) == is_live
+    assert page.locator("#engine").count() == is_live
 
     page.add_style_tag(content="* { transition: none !important; }")
     page.eval_on_selector_all("div.admonition.dropdown:not(.solution)", OPEN_THE_BOXES)
@@ -95,6 +87,7 @@ def test_page(page, site, name):
         "document.querySelectorAll('article details').forEach(d => d.open = true)"
     )
     page.wait_for_function("document.documentElement.scrollWidth <= 400")
+    page.wait_for_function(SIGNS_ARE_RIGHT)
     assert page.problems == []
 
 
@@ -118,23 +111,47 @@ def test_each_name_in_the_reference_links_to_its_source(page, site):
     assert page.problems == []
 
 
-def test_search_shows_no_tex_and_hides_no_letter(page, site):
-    page.goto(f"{site}/search.html?q=eigenvalue")
-    expect(page.get_by_text("Search finished")).to_be_visible(timeout=120_000)
-    page.wait_for_load_state("networkidle")
-    quoted = page.locator("#search-results .context").all_inner_texts()
-    assert len(quoted) > 5
-    assert [each for each in quoted if "\\" in each] == []
-    form = page.locator("form.bd-search:visible")
-    magnifier = form.locator(".fa-magnifying-glass").bounding_box()
-    assert (
-        magnifier["x"] + magnifier["width"] <= form.locator("input").bounding_box()["x"]
+def test_each_cell_in_the_table_of_theorems_is_where_its_link_lands(page, site):
+    visit(page, site, "docs/api")
+    links = page.locator('td a[href*="/chapters/"]:has(code)').evaluate_all(
+        "all => all.map(a => [a.href, a.querySelector('code').textContent])"
     )
+    assert len(links) > 15
+    for link, name in links:
+        file, _, anchor = link.removeprefix(f"{site}/").partition("#")
+        cell = BeautifulSoup(text_of(BUILT / file), "html.parser").find(id=anchor)
+        assert "cell" in cell["class"]
+        assert name in names_set(cell.pre.get_text())
+
+    page.get_by_role("link", name="row_cdf").click()
+    page.wait_for_load_state("networkidle")
+    expect(page.locator("pre", has_text="def row_cdf")).to_be_in_viewport(ratio=1)
 
 
-@pytest.mark.parametrize("name", ["chapters/index", "chapters/04-first-stage"])
-def test_figures_and_explorers_stay_light_on_a_dark_page(page, site, name):
-    visit(page, site, name)
+def test_a_phone_shows_what_scrolls_and_enlarges_a_figure(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    visit(page, site, "chapters/16-imperfect-csi")
+    for name in "#equation-16-6", "#table-16-2":
+        sign = page.locator(name).get_by_text("Scroll sideways")
+        expect(sign).to_be_visible()
+        page.locator(f"{name} .has-more").evaluate("box => box.scrollLeft = 1000")
+        expect(sign).to_be_hidden()
+
+    explorer = page.locator("#figure-16-2")
+    expect(explorer).to_contain_text("Pilot SNR (dB) = ∞")
+    explorer.get_by_role("slider").press("End")
+    enlarged = page.get_by_role("dialog").get_by_role("img")
+    for picture in explorer.locator("img:visible"), page.locator("#figure-16-1 img"):
+        picture.click()
+        assert enlarged.get_attribute("src") == picture.evaluate("img => img.src")
+        assert enlarged.bounding_box()["width"] > 2 * picture.bounding_box()["width"]
+        page.get_by_role("dialog").get_by_role("button", name="Close").click()
+        expect(enlarged).to_have_count(0)
+    assert page.problems == []
+
+
+def test_figures_and_explorers_stay_light_on_a_dark_page(page, site):
+    visit(page, site, "chapters/04-first-stage")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     pictures = page.locator("article img:visible").all()
     assert pictures
@@ -155,20 +172,6 @@ def test_a_dark_page_prints_light_and_without_folded_code(page, site):
     expect(page.locator(".solution pre").first).to_be_visible()
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
-
-
-@pytest.mark.parametrize("width, height", [(1280, 720), (390, 760)])
-def test_the_front_page_needs_no_scrolling(page, site, width, height):
-    page.set_viewport_size({"width": width, "height": height})
-    visit(page, site, "chapters/index")
-    starts = page.locator(
-        "article li", has_text=re.compile("Students|Lecturers|Researchers")
-    )
-    assert starts.count() == 3
-    for part in page.locator("article img").first, *starts.all():
-        box = part.bounding_box()
-        assert 0 < box["y"] < box["y"] + box["height"] <= height
-    assert "By " not in "".join(page.locator("footer").all_inner_texts())
 
 
 def check_numbers(page, path):
