@@ -1,7 +1,7 @@
 // Sphinx's search finds pages. This quotes the best passage of each, and leads to it.
 
 const PASSAGES = "h1, h2, h3, h4, p, li:not(:has(p)), dt, pre";
-const NOT_READ = "summary, .eqno, .headerlink, .live, .toctree-wrapper";
+const NOT_READ = "summary, .eqno, .headerlink, .live, .no-search, .toctree-wrapper";
 const EXCERPT = { before: 100, length: 260 }; // characters
 const SHORTEST_STEM = 4;
 const WORD = /[\p{L}\p{N}]+/gu;
@@ -123,6 +123,15 @@ function plainFormula(tex) {
 }
 
 /**
+ * A caption, or the first paragraph, or the one that leads up to a formula.
+ * @param {Element} target
+ */
+function wordsAbout(target) {
+  const first = target.querySelector("p:not(.admonition-title)");
+  return target.querySelector("figcaption") ?? first ?? target.previousElementSibling;
+}
+
+/**
  * @param {string} html a whole page
  * @param {string} query
  * @param {string} anchor what the result's link adds to the page's address
@@ -133,7 +142,7 @@ function excerpt(html, query, anchor) {
     ? page.querySelector(`[id="${anchor.slice(1)}"]`)
     : null;
   const passage = target
-    ? (target.querySelector("figcaption p, p:not(.admonition-title)") ?? target)
+    ? wordsAbout(target)
     : bestPassage(page.querySelector("article") ?? page, query)?.element;
   for (const each of passage?.querySelectorAll(NOT_READ) ?? []) each.remove();
   for (const math of page.querySelectorAll(".math")) {
@@ -155,17 +164,19 @@ function excerpt(html, query, anchor) {
  * @returns {SearchResult[]}
  */
 function numberedResults(query) {
-  const [, word, number] =
-    query.trim().match(/^([a-z]*)\.?\s*\(?([\d.]*\d)\)?$/i) ?? [];
+  const named = query.trim().toLowerCase().replace(/^\(/, "equation (");
+  const [, word, number] = named.match(/^([a-z]*)\.?\s*\(?([\d.]*\d)\)?$/) ?? [];
   /** @type {Record<string, [page: string, anchor: string]>} */
   const places = JSON.parse(document.getElementById("numbered")?.textContent ?? "{}");
   return Object.entries(places)
     .filter(([label]) => label.endsWith(` ${number}`))
-    .filter(([label]) => label.toLowerCase().startsWith(word.toLowerCase()))
+    .filter(([label]) => label.toLowerCase().startsWith(word))
     .map(([label, [page, anchor]]) => [page, label, `#${anchor}`, null, 100, ""]);
 }
 
 function extendSearch() {
+  // A page that was opened from the disk may not read the others to quote them.
+  DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:";
   const search = Search._performSearch;
   Search._performSearch = (query, ...terms) => {
     // Sphinx would mark the words all over the next page, whichever that is.
@@ -177,7 +188,10 @@ function extendSearch() {
     for (const result of results) {
       result[2] ||= `?${new URLSearchParams({ passage: query })}`;
     }
-    return results;
+    // The last is shown first. A heading that matches goes before whole pages.
+    /** @param {SearchResult} result */
+    const isHeading = (result) => Number(result[2].startsWith("#") && !result[3]);
+    return results.sort((one, other) => isHeading(one) - isHeading(other));
   };
 }
 

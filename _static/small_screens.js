@@ -1,4 +1,5 @@
-// On a phone: a sign on what scrolls sideways, and figures that a tap enlarges.
+// On a phone: what scrolls sideways says so, a tap enlarges a figure, and a swipe that
+// scrolls the page moves no slider.
 
 const SCROLLERS =
   'mjx-container[display="true"], .pst-scrollable-table-container, article pre';
@@ -30,11 +31,11 @@ function enlarge(picture) {
   const dialog = document.createElement("dialog");
   dialog.className = "enlarged";
   dialog.setAttribute("aria-label", "The figure, enlarged");
-  const close = document.createElement("button");
-  close.textContent = "Close";
+  dialog.innerHTML =
+    "<p><button>Close</button><span>Scroll sideways for the rest →</span>";
   const copy = new Image();
   Object.assign(copy, { src: picture.src, alt: picture.alt });
-  dialog.append(close, copy);
+  dialog.append(copy);
   dialog.addEventListener("click", () => dialog.close());
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
@@ -50,4 +51,15 @@ addEventListener("click", (event) => {
   if (!(picture instanceof HTMLImageElement)) return;
   event.preventDefault();
   enlarge(picture);
+});
+
+// A slider jumps to a finger at once. If the finger then scrolls the page, undo that.
+addEventListener("pointerdown", ({ target: slider }) => {
+  if (!(slider instanceof HTMLInputElement) || slider.type !== "range") return;
+  const before = slider.value;
+  slider.onpointercancel = () => {
+    if (slider.value === before) return;
+    slider.value = before;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+  };
 });

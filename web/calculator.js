@@ -1,7 +1,6 @@
 // The calculator's form: it reads the inputs and the address, and shows the answer.
 
 const TYPING_MS = 200; // a pause, so that half a number starts no work
-const LONGEST_QUOTE = 30; // characters of a bad value
 
 /** @typedef {ReturnType<typeof sizeDevice>} Sizing */
 
@@ -12,6 +11,7 @@ class Calculator {
     this.svg = part("svg", SVGSVGElement);
     this.background = new Background();
     this.timer = 0;
+    this.query = ""; // the part of the address that the inputs stand for
     /** @type {{device: Device, sizing: Sizing} | null} */
     this.shown = null;
 
@@ -22,23 +22,24 @@ class Calculator {
         this.calculate();
       }, TYPING_MS);
     });
+    this.form.addEventListener("submit", (event) => event.preventDefault());
+    // Back from a link within the page can bring an address with older inputs.
+    addEventListener("popstate", () => {
+      if (location.search !== this.query) this.readAddress();
+    });
     new ResizeObserver(() => this.plot()).observe(this.svg);
     this.readAddress();
   }
 
   readAddress() {
-    const address = new URLSearchParams(location.search);
+    this.query = location.search;
+    const address = new URLSearchParams(this.query);
     for (const input of this.inputs) {
       input.value = address.get(input.name) ?? input.defaultValue;
     }
     this.clear();
-    for (const name of new Set(address.keys())) {
-      if (Object.hasOwn(FIELDS, name)) continue;
-      this.say(
-        "notes",
-        `The form has no ${quoted(name)}, so it ignores that part of the address.`,
-      );
-    }
+    const unknown = [...address.keys()].find((name) => !Object.hasOwn(FIELDS, name));
+    if (unknown !== undefined) this.say("notes", unknownNameMessage(unknown));
     this.calculate();
   }
 
@@ -48,6 +49,7 @@ class Calculator {
     const needed = entries.filter(([name, text]) => text || name !== "ports");
     address.search = new URLSearchParams(needed).toString();
     history.replaceState(null, "", address);
+    this.query = location.search;
   }
 
   /** Take away all that belongs to the last inputs. */
@@ -99,10 +101,7 @@ class Calculator {
       const text = value.trim();
       values[name] = readField(name, text);
       if (!Number.isNaN(values[name])) continue;
-      this.refuse(
-        name,
-        `${FIELDS[name].rule}. It is ${text ? quoted(text) : "empty"}.`,
-      );
+      this.refuse(name, badValueMessage(name, text));
     }
     return Object.values(values).some(Number.isNaN) ? null : values;
   }
@@ -143,6 +142,13 @@ class Calculator {
       part(`output[name="${name}"]`, HTMLOutputElement).textContent = text;
     }
     for (const note of notesOn(device, sizing)) this.say("notes", note);
+    if (sizing.closeCall) {
+      // Python might choose another count, and would then give other margins.
+      part("pre", HTMLElement).textContent = pythonFor({
+        ...values,
+        ports: sizing.ports,
+      });
+    }
     this.setState("done", summary(values, device, sizing));
     this.shown = { device, sizing };
     this.plot();
@@ -157,10 +163,7 @@ class Calculator {
     const ticks = roundTicks(least, most, 7);
     const margins = { title: "Fade margin (dB)", least, most, ticks };
     const plot = new Plot(this.svg, margins, outageAxis(device.outage / 10));
-    plot.line("guide", [
-      [least, device.outage],
-      [most, device.outage],
-    ]);
+    plot.across("guide", device.outage);
     plot.line("dense", dense);
     plot.line("fixed", fixed);
     plot.line("delayed", delayed);
@@ -184,60 +187,6 @@ function outageAxis(least) {
     ticks.push([10 ** -power, `1e−${power}`]);
   }
   return { title: "Outage probability", least, most: 1, ticks, isLog: true };
-}
-
-/** With a plain minus sign, so that it can be pasted. @param {number} value */
-function inDb(value) {
-  return `${(Math.round(10 * value) / 10).toFixed(1)} dB`;
-}
-
-/** @param {string} text */
-function quoted(text) {
-  return `“${text.slice(0, LONGEST_QUOTE)}${text.length > LONGEST_QUOTE ? "…" : ""}”`;
-}
-
-/** @param {number} value */
-function threeDigits(value) {
-  return Number(value.toPrecision(3));
-}
-
-/**
- * @param {Values} values
- * @param {Device} device
- * @param {Sizing} sizing
- */
-function summary(values, device, { ports, marginDb, denseDb }) {
-  const spacing = threeDigits(values.length_cm / (ports - 1));
-  const subject =
-    ports > 1 ? `The ports are ${spacing}\u00a0cm apart, and need` : "One port needs";
-  const correlation = device.rho > 0.9999 ? "above 0.9999" : device.rho.toFixed(4);
-  const hasDelay = values.speed > 0 && values.delay_ms > 0;
-  return [
-    `The line is ${threeDigits(device.width)} wavelengths long.`,
-    `${subject} ${inDb(marginDb - denseDb)} more than dense ports.`,
-    hasDelay
-      ? `The time correlation is ${correlation}.`
-      : "There is no delay or no motion.",
-  ].join(" ");
-}
-
-/**
- * @param {Device} device
- * @param {Sizing} sizing
- */
-function* notesOn(device, sizing) {
-  if (!sizing.isPrecise) {
-    yield "This device needs more draws than the page makes, so its margins may be off " +
-      `by ${inDb(SURE * sizing.errorDb)}. Use the Python below.`;
-  }
-  if (sizing.isCloseCall) {
-    yield "A close call: one count of ports loses almost exactly what you allow. The " +
-      "losses are sampled, so Python may choose another count.";
-  }
-  if (device.rho < 0) {
-    yield "The time correlation is negative, and only its size matters. At such long " +
-      "delays the margin swings a little, close to that of one fixed antenna.";
-  }
 }
 
 part("form", HTMLFormElement).hidden = false;

@@ -1,13 +1,14 @@
 // The calculator's inputs: from the reader's text to a device, and to lines of Python.
 
 const MOST_WIDTH = { here: 10, inPython: 30 }; // wavelengths
+const UNCLEAR_COMMA = /^[1-9]\d{0,2},\d{3}$/; // as in 1,000
 
 /**
  * @typedef {object} Field
  * @property {string} rule what the reader is told of a bad value
  * @property {number} least
  * @property {number} most
- * @property {boolean} [isOptional] empty then stands for 0
+ * @property {number} [ifEmpty] without it, the field must be filled
  * @property {boolean} [isWhole]
  * @typedef {Record<string, number>} Values by the fields' names
  */
@@ -33,24 +34,25 @@ const FIELDS = {
     rule: "The allowed loss must be a number from 0.1 to 20 dB",
     least: 0.1,
     most: 20,
+    ifEmpty: 0.5,
   },
   speed: {
     rule: "The speed must be a number from 0 to 10000 m/s",
     least: 0,
     most: 10_000,
-    isOptional: true,
+    ifEmpty: 0,
   },
   delay_ms: {
     rule: "The delay must be a number from 0 to 10000 ms",
     least: 0,
     most: 10_000,
-    isOptional: true,
+    ifEmpty: 0,
   },
   ports: {
     rule: "The number of ports must be empty, or a whole number from 1 to 1000",
     least: 1,
     most: 1000,
-    isOptional: true,
+    ifEmpty: 0,
     isWhole: true,
   },
 };
@@ -60,10 +62,9 @@ const FIELDS = {
  * @param {string} text
  */
 function parseNumber(text) {
-  const mayBeThousands = /^[1-9]\d{0,2},\d{3}$/.test(text);
   const plain = text.replace(",", ".").replaceAll("−", "-");
   const isNumber = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain);
-  return isNumber && !mayBeThousands ? Number(plain) : NaN;
+  return isNumber && !UNCLEAR_COMMA.test(text) ? Number(plain) : NaN;
 }
 
 /**
@@ -72,8 +73,8 @@ function parseNumber(text) {
  * @param {string} text
  */
 function readField(name, text) {
-  const { least, most, isOptional, isWhole } = FIELDS[name];
-  if (text === "" && isOptional) return 0;
+  const { least, most, ifEmpty, isWhole } = FIELDS[name];
+  if (text === "") return ifEmpty ?? NaN;
   const isPercent = name === "outage" && text.endsWith("%");
   const value = isPercent
     ? Number((parseNumber(text.slice(0, -1).trim()) / 100).toPrecision(15))
@@ -94,20 +95,6 @@ function deviceOf(values) {
     rho: timeCorrelation(values.frequency_ghz, values.speed, values.delay_ms),
     ports: values.ports,
   };
-}
-
-/** @param {number} gigahertz */
-function tooLongMessage(gigahertz) {
-  /** Rounded down, so that the reader may enter it. @param {number} width */
-  const inCm = (width) => {
-    const cm = (width * CM_GHZ) / gigahertz;
-    return cm < 10 ? Math.floor(100 * cm) / 100 : Math.floor(cm);
-  };
-  return (
-    `At ${gigahertz} GHz a line may be up to ${inCm(MOST_WIDTH.here)} cm, which is ` +
-    `${MOST_WIDTH.here} wavelengths. Python, and the form in JupyterLab, go up to ` +
-    `${inCm(MOST_WIDTH.inPython)} cm.`
-  );
 }
 
 /** @param {Values} values */

@@ -1,70 +1,14 @@
 // The front page's two panels: a link that runs, and the curves that predict it.
 
-const MEAN_SNR_DB = 5; // low, so that a visitor soon sees packets lost
 const TARGET_OUTAGE = 1e-3;
-const WALKER = { gigahertz: 5, speed: 1.4 }; // as in chapter 16
+const LEAST_OUTAGE = 1e-4; // on the axis
+const KINDS = /** @type {const} */ (["fixed", "fluid"]);
 const DRIFT_PER_MS = 0.3 / 1000; // wavelengths; far slower than a walker's
 const LONGEST_FRAME_MS = 1000; // a tab that was hidden does not catch up
 const SNR_DB = { least: -16, most: 15 };
 const ENOUGH_DB = 0.5; // from dense ports, as in the calculator
 
 /** @typedef {ReturnType<typeof rateAntenna>} Rating */
-
-/** The three sliders, and a fourth kind that is a port on the line. */
-class Controls {
-  /** @param {() => void} onChange */
-  constructor(onChange) {
-    this.count = part('[name="ports"]', HTMLInputElement);
-    this.width = part('[name="width"]', HTMLInputElement);
-    this.delay = part('[name="delay_ms"]', HTMLInputElement);
-    this.ports = part(".ports", HTMLElement);
-    this.spacePorts();
-    this.label();
-    part(".scene", HTMLElement).addEventListener("input", ({ target }) => {
-      if (target === this.count) this.spacePorts();
-      this.label();
-      onChange();
-    });
-  }
-
-  spacePorts() {
-    const sliders = evenlySpaced(this.count.valueAsNumber, 100).map((percent, k) => {
-      const slider = document.createElement("input");
-      Object.assign(slider, { type: "range", step: "any", value: percent });
-      slider.setAttribute("aria-label", `Port ${k + 1}, in per cent of the width`);
-      return slider;
-    });
-    this.ports.replaceChildren(...sliders);
-  }
-
-  label() {
-    const unit = this.width.valueAsNumber === 1 ? "wavelength" : "wavelengths";
-    showValue(this.count, this.count.value);
-    showValue(this.width, `${this.width.value} ${unit}`);
-    showValue(this.delay, `${this.delay.value} ms`);
-  }
-
-  /** @returns {Antenna} */
-  antenna() {
-    const width = this.width.valueAsNumber;
-    const sliders = [...this.ports.querySelectorAll("input")];
-    return {
-      width,
-      positions: sliders.map((slider) => (width * slider.valueAsNumber) / 100),
-      rho: timeCorrelation(WALKER.gigahertz, WALKER.speed, this.delay.valueAsNumber),
-      meanSnrDb: MEAN_SNR_DB,
-    };
-  }
-}
-
-/**
- * @param {HTMLInputElement} slider
- * @param {string} text
- */
-function showValue(slider, text) {
-  slider.setAttribute("aria-valuetext", text);
-  slider.previousElementSibling?.replaceChildren(text);
-}
 
 class FrontPage {
   constructor() {
@@ -151,7 +95,7 @@ class FrontPage {
     const ticks = roundTicks(0, width, 5);
     const plot = new Plot(
       part(".fading svg", SVGSVGElement),
-      { title: "Position (wavelengths)", least: 0, most: width, ticks },
+      { title: "Position (wavelengths); drag a port", least: 0, most: width, ticks },
       { title: "SNR (dB)", ...SNR_DB, ticks: roundTicks(-10, 10, 3) },
     );
     const { style } = this.controls.ports;
@@ -165,44 +109,31 @@ class FrontPage {
     const { link, fadingPlot: plot } = this;
     const { width, rho } = link.antenna;
     const { least, most } = SNR_DB;
-    const along = evenlySpaced(160, width);
+    /** @param {number} correlation */
+    const signal = (correlation) =>
+      evenlySpaced(160, width).map((place) => [
+        place,
+        link.snrDbAt(place, correlation),
+      ]);
 
     plot.clear();
-    plot.line("weak", [
-      [0, 0],
-      [width, 0],
-      [width, least],
-      [0, least],
-    ]);
-    plot.label("weak", 0.99 * width, least + 4.5, "too weak");
+    plot.shadeBelow("weak", 0);
+    plot.label("weak", 0.99 * width, least + 5, "too weak");
     if (rho < 1) {
-      plot.line(
-        "measured",
-        along.map((place) => [place, link.snrDbAt(place, 1)]),
-      );
-      plot.label("measured", 0.99 * width, most - 2, "dotted: as measured");
+      plot.line("measured", signal(1));
+      plot.label("measured", 0.99 * width, most - 2, "faint: before the delay");
     }
-    plot.line(
-      "signal",
-      along.map((place) => [place, link.snrDbAt(place)]),
-    );
+    plot.line("signal", signal(rho));
 
     const places = link.places();
-    for (const kind of /** @type {const} */ (["fixed", "fluid"])) {
-      const place = places[kind];
-      const snrDb = Math.min(Math.max(link.snrDbAt(place), least), most);
-      plot.line(`stalk ${kind}`, [
-        [place, least],
-        [place, snrDb],
-      ]);
-      plot.mark(kind, place, snrDb);
-      const expected =
+    for (const kind of KINDS) {
+      const snrDb = Math.min(Math.max(link.snrDbAt(places[kind]), least), most);
+      plot.upTo(`stalk ${kind}`, places[kind], snrDb);
+      plot.mark(kind, places[kind], snrDb);
+      const outage =
         this.rating && this.isRated ? percent(this.rating.outages[kind]) : "…";
-      const { sent, [kind]: lost } = link.tally;
-      setText(
-        `.${kind} .tally`,
-        `${lost} of ${sent} packets lost; long run ${expected}`,
-      );
+      const tally = `${link.tally[kind]} of ${link.tally.sent} lost (${outage} on average)`;
+      setText(`.${kind} .tally`, tally);
     }
   }
 }
@@ -214,30 +145,24 @@ function isTelling(link) {
 }
 
 /** @param {Rating} rating */
-function drawCurves({ curves, delayedDb, fixedDb }) {
+function drawCurves({ curves, outages, delayedDb, fixedDb }) {
   /** @type {Axis["ticks"]} */
-  const ticks = [
-    [1, "100%"],
-    [0.1, "10%"],
-    [0.01, "1%"],
-    [0.001, "0.1%"],
-  ];
+  const ticks = [1, 0.1, 0.01, 0.001].map((outage) => [outage, percent(outage)]);
   const plot = new Plot(
     part(".curves svg", SVGSVGElement),
     { title: "Mean SNR (dB)", least: -5, most: 35, ticks: roundTicks(-5, 35, 5) },
-    { title: "Outage", least: TARGET_OUTAGE / 10, most: 1, ticks, isLog: true },
+    { title: "Outage", least: LEAST_OUTAGE, most: 1, ticks, isLog: true },
   );
+  plot.upTo("guide", MEAN_SNR_DB);
   plot.line("dense", curves.dense);
-  plot.line("fixed", curves.fixed);
-  plot.line("fluid", curves.fluid);
-  plot.line("saving", [
-    [delayedDb, TARGET_OUTAGE],
-    [fixedDb, TARGET_OUTAGE],
-  ]);
-  plot.mark("fixed", fixedDb, TARGET_OUTAGE);
-  plot.mark("fluid", delayedDb, TARGET_OUTAGE);
+  for (const kind of KINDS) {
+    plot.line(kind, curves[kind]);
+    if (outages[kind] >= LEAST_OUTAGE) plot.mark(kind, MEAN_SNR_DB, outages[kind]);
+  }
+  plot.across("saving", TARGET_OUTAGE, delayedDb, fixedDb);
   // The corner above the fixed antenna's curve is empty whatever the antenna.
-  plot.label("saving", 34.5, 0.3, `${(fixedDb - delayedDb).toFixed(1)} dB saved`);
+  plot.label("saving", 34.5, 0.4, `${(fixedDb - delayedDb).toFixed(1)} dB saved`);
+  plot.label("target", 34.5, 0.4, `at ${percent(TARGET_OUTAGE)} outage`);
 }
 
 /**
@@ -248,18 +173,20 @@ function drawCurves({ curves, delayedDb, fixedDb }) {
  */
 function hint({ denseDb, marginDb, delayedDb }, hasDelay, canWiden) {
   if (hasDelay) {
-    return `The delay costs ${(delayedDb - marginDb).toFixed(1)} dB: the port that was best may have faded.`;
+    const costDb = (delayedDb - marginDb).toFixed(1);
+    return `Grey is the limit with no delay. Choosing the port late costs ${costDb} dB.`;
   }
   const gapDb = marginDb - denseDb;
-  const limit = "The grey curve is the limit for this width:";
-  if (gapDb > ENOUGH_DB)
-    return `${limit} more ports can save ${gapDb.toFixed(1)} dB more.`;
-  return `${limit} more ports hardly help. Try ${canWiden ? "more width" : "a delay"}.`;
+  const advice =
+    gapDb > ENOUGH_DB
+      ? `More ports can save ${gapDb.toFixed(1)} dB more.`
+      : `More ports hardly help; try ${canWiden ? "more width" : "a delay"}.`;
+  return `Grey is the limit for this width. ${advice}`;
 }
 
 /** @param {number} outage */
 function percent(outage) {
-  if (outage < 1e-4) return "under 0.01%";
+  if (outage < LEAST_OUTAGE) return `<${100 * LEAST_OUTAGE}%`;
   return `${Number((100 * outage).toPrecision(outage < 0.01 ? 1 : 2))}%`;
 }
 

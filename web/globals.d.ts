@@ -14,6 +14,8 @@ declare const Search: {
   makeSearchSummary(html: string, stems: Set<string>, anchor: string): Element;
 };
 
+declare const DOCUMENTATION_OPTIONS: { SHOW_SEARCH_SUMMARY: boolean };
+
 interface Window {
   MathJax?: { startup?: { promise: Promise<void> } };
 }

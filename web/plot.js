@@ -135,6 +135,36 @@ class Plot {
   }
 
   /**
+   * A level line.
+   * @param {string} look
+   * @param {number} y
+   */
+  across(look, y, from = this.xAxis.least, to = this.xAxis.most) {
+    const ends = [from, to].map((x) => [x, y]);
+    this.line(look, ends);
+  }
+
+  /**
+   * An upright line from the axis.
+   * @param {string} look
+   * @param {number} x
+   */
+  upTo(look, x, top = this.yAxis.most) {
+    const ends = [this.yAxis.least, top].map((y) => [x, y]);
+    this.line(look, ends);
+  }
+
+  /**
+   * Shade all that lies below this level.
+   * @param {string} look
+   * @param {number} level
+   */
+  shadeBelow(look, level) {
+    const { width, height } = this;
+    addShape(this.lines, "rect", { class: look, y: this.y(level), width, height });
+  }
+
+  /**
    * A square for the fixed antenna, and otherwise a disc.
    * @param {string} look
    * @param {number} x

@@ -25,7 +25,7 @@ def frames_html(
         parts.append(_frame(png, description, slider, value))
     if held:
         settings = "; ".join(f"{other.label} = {shown(other.start)}" for other in held)
-        note = f"Held here, and free in JupyterLab: {settings}."
+        note = f"Fixed on this page, and adjustable in JupyterLab: {settings}."
         parts.append(f"<p>{html.escape(note)}</p>")
     return f'<div class="explorer tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import re
 import warnings
 from types import SimpleNamespace
 
@@ -16,7 +17,7 @@ from scipy import special
 import fas_utils as fas
 from fas_utils.notebook.widgets import WIDGET_VIEW
 from fas_utils.numerics import progress
-from tools.notebooks.chapters import ROOT, tagged
+from tools.notebooks.chapters import ROOT, prose, read, tagged
 
 PAGE = ROOT / "chapters" / "calculator.ipynb"
 DRAWS = 60_000
@@ -136,6 +137,16 @@ def test_a_bad_entry_takes_the_place_of_the_answer(form, name, text, message):
     assert message in form.message.value
     assert form.table.value == ""
     assert form.picture.layout.display == "none"
+
+
+def test_the_lines_for_a_rectangle_give_the_forms_answer(page):
+    (lines,) = re.findall(r"(?s)```python\n(.*?)```", prose(read(PAGE)))
+    names = {}
+    exec(lines, names)
+    one_cm_wavelength_ghz = 29.9792458
+    answer = page.Answer([1.4, 0.7], one_cm_wavelength_ghz, 1e-4, 4, 90, 0.5, 0.3, 1)
+    assert names["fewest"].ports == answer.found.ports
+    assert names["late"].time_correlation == pytest.approx(answer.correlation)
 
 
 def test_only_a_rectangle_reads_its_height(form):

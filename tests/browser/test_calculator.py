@@ -73,13 +73,22 @@ def test_an_awkward_device_agrees_with_the_package(page, site, device):
     check_device(page, site, device)
     notes = page.locator(".notes").inner_text()
     assert ("correlation is negative" in notes) == (device.rho < 0)
-
-
-@pytest.mark.parametrize("ports", ["", 5])
-def test_the_copied_python_gives_the_same_numbers(tab_with, site, capsys, ports):
-    page = tab_with(permissions=["clipboard-read", "clipboard-write"])
-    enter(page, site, ports=ports)
     shown = answers(page)
+    is_costly = shown["delayed_margin_db"] > shown["margin_db"] + 3
+    assert ("The delay costs" in notes) == is_costly
+
+
+@pytest.mark.parametrize(
+    "device",
+    [DESIGN, DESIGN._replace(ports=5), DESIGN._replace(within_db=0.32)],
+    ids=["fewest", "given", "close call"],
+)
+def test_the_copied_python_gives_the_same_numbers(tab_with, site, capsys, device):
+    page = tab_with(permissions=["clipboard-read", "clipboard-write"])
+    enter(page, site, device)
+    shown = answers(page)
+    is_close_call = "The loss of 3 ports" in page.locator(".notes").inner_text()
+    assert is_close_call == (device.within_db == 0.32)
     page.locator("form .copybtn").press("Enter")
     exec(page.evaluate("navigator.clipboard.readText()"), {})
     printed = re.findall(r"-?\d+\.?\d*", capsys.readouterr().out)
@@ -94,20 +103,33 @@ def test_it_works_from_the_disk_offline_and_by_keyboard(tab_with, site):
     page.goto(f"{(BUILT / PAGE).as_uri()}#the-calculator")
     field(page, "frequency_ghz").select_text()
     page.keyboard.type("2,4")
-    for text in "6", "0.1%", "0.5", "1.4", "1":
+    page.evaluate("window.wasNotReloaded = true")
+    for text in "6", "1.4", "1", "0.1%":
         page.keyboard.press("Tab")
         page.keyboard.type(text)
     page.keyboard.press("Enter")
     shown = answers(page)
     assert shown["ports"] == 3
+    assert page.evaluate("window.wasNotReloaded")
     check_margins(shown, margins_db(DESIGN, 3))
 
     address = urlsplit(page.url)
     assert address.fragment == "the-calculator"
-    assert list(dict(parse_qsl(address.query))) == list(Device._fields[:-1])
+    assert set(dict(parse_qsl(address.query))) == set(Device._fields) - {"ports"}
     page.reload()
     assert answers(page) == shown
     assert page.problems == []
+
+
+def test_back_brings_the_inputs_of_its_address(page, site):
+    enter(page, site)
+    first = answers(page)
+    page.get_by_role("link", name="adapt these lines").click()
+    field(page, "length_cm").fill("9")
+    assert answers(page) != first
+    page.go_back()
+    expect(field(page, "length_cm")).to_have_value("6")
+    assert answers(page) == first
 
 
 def test_an_answer_goes_with_its_inputs_and_new_ones_cancel_the_old(page, site):
@@ -148,7 +170,7 @@ def test_an_answer_goes_with_its_inputs_and_new_ones_cancel_the_old(page, site):
         ("outage", "1e-10", "from 1e-9 to 0.1"),
         ("within_db", "0", "from 0.1 to 20 dB"),
         ("speed", "0x10", "The speed must be"),
-        ("delay_ms", "1,000", "The delay must be"),
+        ("delay_ms", "1,000", "could mean 1000 or 1."),
         ("ports", "2.5", "a whole number"),
         ("ports", "0", "from 1 to 1000"),
     ],

@@ -114,7 +114,7 @@ def check_device(engine, device):
     print(
         f"\nW {device.width:.3g} outage {device.outage:.0e} rho {device.rho:.4f} "
         f"within {device.within_db} given {bool(device.ports)} "
-        f"ports {found['ports']} {wanted} close {found['isCloseCall']} "
+        f"ports {found['ports']} {wanted} close {found['closeCall']} "
         f"errors {errors} seconds {seconds:.2f}"
     )
     assert found["isPrecise"]

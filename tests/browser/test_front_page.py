@@ -23,7 +23,7 @@ OWN_FRAMES = """
     };
     window.runFrames = (count) => { while (count--) next(now += 1000) };
 """
-TALLY = re.compile(r"(\d+) of (\d+) packets lost; long run ([\d.]+)%")
+TALLY = re.compile(r"(\d+) of (\d+) lost \(([\d.]+)% on average\)")
 
 
 def set_controls(page, **values):
@@ -54,11 +54,11 @@ def tally(page, antenna):
 def test_the_savings_are_the_packages_and_the_hints_fit_them(page, site):
     page.goto((BUILT / PAGE).as_uri())
     for ports, width, delay_ms, hint in [
-        (9, 1, 0, "hardly help. Try more width"),
+        (9, 1, 0, "hardly help; try more width"),
         (20, 1, 0, "hardly help"),
-        (1, 1, 0, "more ports can save"),
-        (9, 4, 0, "more ports can save"),
-        (7, 1.5, 5, "The delay costs"),
+        (1, 1, 0, "More ports can save"),
+        (9, 4, 0, "More ports can save"),
+        (7, 1.5, 5, "Choosing the port late costs"),
     ]:
         set_controls(page, ports=ports, width=width, delay_ms=delay_ms)
         true_db = true_saving_db(model_of(np.linspace(0, width, ports), delay_ms))
@@ -128,6 +128,40 @@ def test_a_port_moves_by_the_mouse_and_by_the_keyboard(page, site):
     assert saving_db(page) == 0
 
 
+def test_a_finger_moves_a_port_and_scrolls_past_a_slider(tab_with, site):
+    page = tab_with(
+        viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True
+    )
+    page.goto(f"{site}/{PAGE}", wait_until="networkidle")
+    touches = page.context.new_cdp_session(page)
+
+    def swipe(x, y, dx, dy):
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 8]):
+            point = {"x": x + dx * step / 8, "y": y + dy * step / 8}
+            touches.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]}
+            )
+        touches.send(
+            "Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []}
+        )
+
+    set_controls(page, ports=2, width=2)
+    line = page.locator(".ports").bounding_box()
+    swipe(line["x"], line["y"], line["width"] / 2, 0)
+    first = float(page.get_by_role("slider", name="Port 1").input_value())
+    assert first == pytest.approx(50, abs=150 / line["width"])
+
+    width = page.locator('[name="width"]')
+    track = width.bounding_box()
+    swipe(track["x"] + 0.9 * track["width"], track["y"] + track["height"] / 2, 0, -200)
+    page.wait_for_function("scrollY > 0")
+    expect(width).to_have_value("2")
+
+    set_controls(page, ports=20, width=4)
+    saving_db(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
 def test_motion_can_be_paused_and_waits_for_a_reader_who_wants_none(tab_with, site):
     page = tab_with(reduced_motion="reduce")
     page.goto(f"{site}/{PAGE}")
@@ -164,9 +198,9 @@ def test_the_front_page_needs_no_scrolling(page, site, width, height):
     page.goto(f"{site}/{PAGE}", wait_until="networkidle")
     saving_db(page)
     starts = page.locator(
-        "article li", has_text=re.compile("Students|Lecturers|Researchers")
+        "article li", has_text=re.compile("Students|Lecturers|Researchers|Designers")
     )
-    assert starts.count() == 3
+    assert starts.count() == 4
     for part in page.locator(".scene"), *starts.all():
         box = part.bounding_box()
         assert 0 < box["y"] < box["y"] + box["height"] <= height

@@ -50,6 +50,15 @@ def test_a_result_quotes_its_passage_and_lands_on_it(page, site, query, chapter,
     assert page.problems == []
 
 
+def test_a_heading_comes_first_and_the_imports_are_left_out(page, site):
+    expect(search(page, site, "how many ports").first).to_contain_text(
+        "> How many ports"
+    )
+    quoted = search(page, site, "install").locator(".context").all_inner_texts()
+    assert 0 < len(quoted) < 8
+    assert all("install" in each.lower() for each in quoted)
+
+
 def test_a_word_in_code_is_quoted(page, site):
     quoted = search(page, site, "Toeplitz").locator(".context").all_inner_texts()
     assert any("linalg.toeplitz" in each for each in quoted)
@@ -62,6 +71,7 @@ def test_a_word_in_code_is_quoted(page, site):
         ("Figure 8.6", "Figure 8.6", "Figure 8.6."),
         ("table 10.2", "Table 10.2", "Table 10.2."),  # in a closed box
         ("eq. (12.5)", "Equation 12.5", "(12.5)"),
+        ("(16.2)", "Equation 16.2", "(16.2)"),
         ("Theorem 4", "Theorem 4", "Theorem 4"),
     ],
 )

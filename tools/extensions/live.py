@@ -14,7 +14,10 @@ from tools.notebooks.chapters import ROOT
 WEB = ROOT / "web"
 MARKER = re.compile(r"<!-- live: (?P<name>\w+) -->")
 SHARED_SCRIPTS = ["background.js", "plot.js"]
-SCRIPTS = {"calculator": ["device.js", "calculator.js"], "front": ["front.js"]}
+SCRIPTS = {
+    "calculator": ["device.js", "messages.js", "calculator.js"],
+    "front": ["controls.js", "front.js"],
+}
 STYLE = "live.css"
 
 

@@ -26,13 +26,13 @@ function modesOfLine(ports, width) {
  * @param {number} limitDb the largest margin that is allowed
  */
 function fewestPorts(width, outage, limitDb) {
-  let isCloseCall = false;
+  let closeCall = 0; // a count whose verdict could go either way, if there is one
   for (let ports = 1; ports < densePorts(width); ports++) {
     const margin = findMargin(modesOfLine(ports, width), outage, 1, limitDb);
-    if (Math.abs(margin.db - limitDb) < CLOSE_CALL_DB) isCloseCall = true;
-    if (margin.db <= limitDb) return { ports, isCloseCall };
+    if (Math.abs(margin.db - limitDb) < CLOSE_CALL_DB) closeCall = ports;
+    if (margin.db <= limitDb) return { ports, closeCall };
   }
-  return { ports: densePorts(width), isCloseCall };
+  return { ports: densePorts(width), closeCall };
 }
 
 /**
@@ -76,7 +76,7 @@ function sizeDevice({ width, outage, withinDb, rho, ports }) {
   const denseModes = modesOfLine(Infinity, width);
   const dense = findMargin(denseModes, outage);
   const chosen = ports
-    ? { ports, isCloseCall: false }
+    ? { ports, closeCall: 0 }
     : fewestPorts(width, outage, dense.db + withinDb);
   const modes = modesOfLine(chosen.ports, width);
   const lowest = outage / 10;

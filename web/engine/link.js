@@ -58,7 +58,7 @@ class DriftingField {
   }
 }
 
-/** A fluid antenna, and a fixed one at one of its ports. A packet needs 0 dB. */
+/** A fluid antenna, and a fixed one on the same line. A packet needs 0 dB. */
 class Link {
   /**
    * @param {Antenna} antenna
@@ -94,11 +94,12 @@ class Link {
 
   /** Where each antenna is. The fluid one is at the port that measured strongest. */
   places() {
-    const { positions } = this.antenna;
+    const { positions, width } = this.antenna;
+    const count = positions.length;
     const measured = positions.map((position) => this.snrDbAt(position, 1));
     return {
       fluid: positions[measured.indexOf(Math.max(...measured))],
-      fixed: positions[Math.floor(positions.length / 4)],
+      fixed: evenlySpaced(count, width)[Math.floor(count / 4)],
     };
   }
 
