@@ -1,7 +1,7 @@
 // Sphinx's search finds pages. This quotes the best passage of each, and leads to it.
 
 const PASSAGES = "h1, h2, h3, h4, p, li:not(:has(p)), dt, pre";
-const NOT_READ = "summary, .eqno, .headerlink, .live, .no-search, .toctree-wrapper";
+const NOT_READ = "summary, .eqno, .headerlink, .live, .toctree-wrapper";
 const EXCERPT = { before: 100, length: 260 }; // characters
 const SHORTEST_STEM = 4;
 const WORD = /[\p{L}\p{N}]+/gu;

@@ -6,7 +6,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from built_book import BUILT
+from browser.built_book import BUILT
 from playwright.sync_api import sync_playwright
 
 from tools.extensions.live import engine_source

@@ -4,7 +4,7 @@ import re
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
-from built_book import BUILT
+from browser.built_book import BUILT
 from devices import Device, check_count, check_margins, margins_db, random_device
 from playwright.sync_api import expect
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from built_book import BUILT
+from browser.built_book import BUILT
 from devices import DELAYED_DB, MARGIN_DB, Device
 from playwright.sync_api import expect
 from scipy import special

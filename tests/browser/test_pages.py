@@ -8,8 +8,8 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
+from browser.built_book import BUILT, visit
 from bs4 import BeautifulSoup
-from built_book import BUILT, visit
 from landings import landings
 from PIL import Image
 from playwright.sync_api import expect
@@ -136,6 +136,8 @@ def test_a_phone_shows_what_scrolls_and_enlarges_a_figure(page, site):
         expect(sign).to_be_visible()
         page.locator(f"{name} .has-more").evaluate("box => box.scrollLeft = 1000")
         expect(sign).to_be_hidden()
+    expect(page.locator("#table-16-2 td").first).to_have_css("position", "sticky")
+    assert page.locator("#table-16-2 td").first.bounding_box()["x"] > 0
 
     explorer = page.locator("#figure-16-2")
     expect(explorer).to_contain_text("Pilot SNR (dB) = ∞")

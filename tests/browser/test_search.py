@@ -50,13 +50,10 @@ def test_a_result_quotes_its_passage_and_lands_on_it(page, site, query, chapter,
     assert page.problems == []
 
 
-def test_a_heading_comes_first_and_the_imports_are_left_out(page, site):
+def test_a_heading_that_matches_comes_first(page, site):
     expect(search(page, site, "how many ports").first).to_contain_text(
         "> How many ports"
     )
-    quoted = search(page, site, "install").locator(".context").all_inner_texts()
-    assert 0 < len(quoted) < 8
-    assert all("install" in each.lower() for each in quoted)
 
 
 def test_a_word_in_code_is_quoted(page, site):

@@ -15,7 +15,6 @@ from sphinx.util import logging
 
 from tools.notebooks.chapters import former_anchors, tags
 from tools.notebooks.exercises import shown_code
-from tools.notebooks.folding import IMPORTS_HEADING
 
 EVIDENCE = "<!-- evidence -->"
 END_OF_EVIDENCE = "<!-- end of evidence -->"
@@ -115,20 +114,8 @@ class JoinSolutions(SphinxTransform):
                 box.append(nodes.literal_block(code, code, language="python"))
 
 
-class LeaveImportsOutOfSearch(SphinxTransform):
-    """Or a search for "install", or for any imported name, finds every chapter."""
-
-    default_priority = 200
-
-    def apply(self, **_options: Any) -> None:
-        for code in self.document.findall(nodes.literal_block):
-            if code.astext().startswith(IMPORTS_HEADING):
-                code["classes"].append("no-search")
-
-
 def setup(app: Any) -> dict[str, bool]:
     app.add_transform(KeepFormerAnchors)
     app.add_transform(JoinEvidence)
     app.add_transform(JoinSolutions)
-    app.add_transform(LeaveImportsOutOfSearch)
     return {"parallel_read_safe": True}

@@ -7,7 +7,6 @@ from tools.notebooks.exercises import EXERCISE, SOLUTION_HEADING
 from tools.notebooks.labels import CAPTION
 
 ALWAYS_FOLDED = {"figure", "explorer", "calculator", "solution"}
-IMPORTS_HEADING = "# The imports"
 # Without this, jupyterlab-myst puts a number of its own beside every equation.
 FRONT_MATTER = "---\nnumbering: {equation: false}\n---\n\n"
 
@@ -37,7 +36,7 @@ def fold_code(cell: NotebookNode) -> None:
     prompts["code_prompt_show"] = f"Show {subject(cell)}"
     prompts["code_prompt_hide"] = f"Hide {subject(cell)}"
     if cell.source.startswith("try:") and subject(cell) == "the imports":
-        cell.source = f"{IMPORTS_HEADING}\n{cell.source}"
+        cell.source = f"# The imports\n{cell.source}"
 
 
 def subject(cell: NotebookNode) -> str:
