@@ -3,6 +3,7 @@
 Each rule guards against a fault in the pages, the worksheets or JupyterLab.
 """
 
+import ast
 import copy
 import re
 import sys
@@ -33,6 +34,7 @@ from tools.notebooks.labels import (
     references,
     words_only,
 )
+from tools.notebooks.pins import is_pinned, is_pins, loose_assertions
 from tools.notebooks.python_source import names_in, names_read, names_set, parameters
 
 MIXED_FIGURE_NAME = re.compile(r"Figures? \d+\b(?!\.\d)|Figs?\. \d+\.\d+")
@@ -59,6 +61,8 @@ def problems(path: Path) -> list[str]:
         *figure_problems(notebook.cells),
         *evidence_problems(notebook.cells),
         *evidence_name_problems(code_cells(notebook)),
+        *pin_problems(code_cells(notebook)),
+        *pin_name_problems(code_cells(notebook)),
         *anchor_problems(notebook),
         *exercise_problems(notebook.cells),
         *answer_name_problems(code_cells(notebook)),
@@ -150,6 +154,30 @@ def evidence_name_problems(code: Cells) -> Iterator[str]:
             needed = names_read(cell.source) - parameters(cell.source) - set_elsewhere
             for name in sorted(needed & set_in_evidence):
                 yield f"{quoted(cell)} uses {name}, which only an evidence cell defines"
+
+
+def pin_problems(code: Cells) -> Iterator[str]:
+    for cell in code:
+        tree = ast.parse(cell.source)
+        if "hide-input" in tags(cell) and any(loose_assertions(tree)):
+            yield f"{quoted(cell)}: a folded assertion belongs in 'with pinned():'"
+        if is_pins(cell) and not all(map(is_pinned, tree.body)):
+            yield f"{quoted(cell)}: 'with pinned():' needs a cell of its own"
+        if is_pins(cell) and (cell.outputs or former_anchors(cell)):
+            yield f"{quoted(cell)}: pins may show nothing, and hold no anchor"
+
+
+def pin_name_problems(code: Cells) -> Iterator[str]:
+    """A worksheet has no pins, and a reader's may stop halfway."""
+    last_set_by_pins: set[str] = set()
+    for cell in code:
+        if is_pins(cell):
+            last_set_by_pins |= names_set(cell.source)
+            continue
+        last_set_by_pins -= names_set(cell.source)
+        needed = names_read(cell.source) - parameters(cell.source)
+        for name in sorted(needed & last_set_by_pins):
+            yield f"{quoted(cell)} uses {name}, which a cell of pins sets"
 
 
 def anchor_problems(notebook: NotebookNode) -> Iterator[str]:

@@ -4,11 +4,13 @@ plot_style    one colour and one line style for each model
 tables        tables as Markdown
 explorer      a picture with sliders; ``widgets`` shows it live, ``frames`` on a page
 answers       an exercise's checks; ``seals`` hides a value, ``slips`` names a fault
+pins          checks of the text's numbers, which never stop a reader
 slider        one slider of an explorer
 images        small files for sharp pictures
 """
 
 from .answers import check_answer, self_check
+from .pins import pinned
 from .slider import Slider
 from .tables import table
 
@@ -25,6 +27,7 @@ __all__ = [
     "Explorer",
     "Slider",
     "check_answer",
+    "pinned",
     "self_check",
     "style",
     "table",

@@ -15,6 +15,7 @@ from sphinx.util import logging
 
 from tools.notebooks.chapters import former_anchors, tags
 from tools.notebooks.exercises import shown_code
+from tools.notebooks.pins import is_pins
 
 EVIDENCE = "<!-- evidence -->"
 END_OF_EVIDENCE = "<!-- end of evidence -->"
@@ -28,6 +29,8 @@ def mark_cells(notebook: NotebookNode) -> None:
     marked = []
     for cell in notebook.cells:
         is_evidence = "evidence" in tags(cell)
+        if is_pins(cell) and not is_evidence:
+            continue  # they serve the tests, and would only clutter the page
         if is_evidence:
             marked.append(new_markdown_cell(EVIDENCE))
         if anchors := " ".join(former_anchors(cell)):

@@ -23,6 +23,7 @@ from tools.notebooks.exercises import (
     answers,
     is_untagged_solution,
 )
+from tools.notebooks.pins import is_pins
 from tools.repository import add_repository_option
 
 ROOM_FOR_WORKING = "*Work this out on paper, or double-click to write here.*"
@@ -102,10 +103,10 @@ def worksheet(path: Path, repository: str = "") -> NotebookNode:
     notebook = read(path)
     cells = []
     for cell, after in with_next(notebook.cells):
-        if "solution" in tags(cell):
-            continue
         if is_untagged_solution(cell):
             sys.exit(f"{path.name}: {cell.source[:50]!r} needs the tag solution")
+        if "solution" in tags(cell) or is_pins(cell):
+            continue
         cells.append(cell)
         if cell.cell_type != "markdown":
             continue

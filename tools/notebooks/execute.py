@@ -22,6 +22,7 @@ from traitlets.config import Config
 
 from fas_utils.notebook.images import small_png
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read
+from tools.notebooks.pins import BrokenPin, broken_pins
 
 # A change to any of these may change what every notebook shows.
 SHARED_INPUTS = (
@@ -35,6 +36,7 @@ KERNEL_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "FAS_UTILS_PROGRESS": "0"}
 CELL_SECONDS = 600
 STARTUP_SECONDS = 120  # a busy machine is slow, and that is no failure
 MOST_KERNELS = 8
+FAILURES = (BrokenPin, CellExecutionError, CellTimeoutError, DeadKernelError)
 
 
 def run(notebook: NotebookNode, folder: Path) -> NotebookNode:
@@ -92,6 +94,8 @@ def executed(path: Path, reuse: bool = True, root: Path = ROOT) -> NotebookNode:
             return notebook
     start = time.perf_counter()
     run(notebook, path.parent)
+    if causes := broken_pins(notebook):
+        raise BrokenPin("\n".join(["A pin does not hold.", *causes]))
     print(f"{path.stem} {time.perf_counter() - start:.0f} s", end="; ", flush=True)
     save(notebook, key, saved)
     return notebook
@@ -121,7 +125,7 @@ def side_by_side(
     def failure(path: Path) -> str:
         try:
             job(path)
-        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        except FAILURES as error:
             return f"\n{path.name} failed. {error}"
         return ""
 

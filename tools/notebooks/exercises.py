@@ -8,6 +8,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from tools.notebooks.chapters import tags
+from tools.notebooks.pins import is_pinned
 
 EXERCISE = re.compile(
     r"\{admonition\} Exercise (?P<number>\d+\.\d+) \((?P<kind>on paper|in code)\): "
@@ -39,13 +40,13 @@ def answers(source: str) -> list[Answer]:
 
 
 def shown_code(solution: str) -> str:
-    """What a page shows: the code up to its last check_answer, without those calls."""
+    """What a page shows: the code up to its last check, without the checks."""
     source = SOLUTION_HEADING.sub("", solution)
     lines = source.splitlines()
     checks = [
         statement
         for statement in ast.parse(source).body
-        if ast.unparse(statement).startswith("check_answer(")
+        if is_pinned(statement) or ast.unparse(statement).startswith("check_answer(")
     ]
     if checks:
         del lines[checks[-1].lineno - 1 :]
@@ -56,7 +57,9 @@ def shown_code(solution: str) -> str:
 
 def is_untagged_solution(cell: NotebookNode) -> bool:
     """Without its tag, a solution's code would be handed to the students."""
-    checks = cell.cell_type == "code" and re.search(r"(?m)^check_answer\(", cell.source)
+    checks = cell.cell_type == "code" and re.search(
+        r"(?m)^ *check_answer\(", cell.source
+    )
     return bool(checks) and "solution" not in tags(cell)
 
 

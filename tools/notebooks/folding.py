@@ -5,6 +5,7 @@ from nbformat import NotebookNode, from_dict
 from tools.notebooks.chapters import tags
 from tools.notebooks.exercises import EXERCISE, SOLUTION_HEADING
 from tools.notebooks.labels import CAPTION
+from tools.notebooks.pins import is_pins
 
 ALWAYS_FOLDED = {"figure", "explorer", "calculator", "solution"}
 # Without this, jupyterlab-myst puts a number of its own beside every equation.
@@ -20,7 +21,7 @@ def fold(notebook: NotebookNode) -> NotebookNode:
         cell.metadata.pop("collapsed", None)
         if cell.cell_type != "code":
             exercise = EXERCISE.search(cell.source)
-        elif tags(cell) & {"hide-input", *ALWAYS_FOLDED}:
+        elif is_pins(cell) or tags(cell) & {"hide-input", *ALWAYS_FOLDED}:
             fold_code(cell)
         if "solution" in tags(cell) and exercise:
             head_solution(cell, exercise["number"])
