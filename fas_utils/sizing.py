@@ -29,8 +29,8 @@ Counts = tuple[int, ...]  # of ports: one for a line, and two for a rectangle
 Ports = TypeVar("Ports", int, tuple[int, int])
 
 # The range in which the accuracy was measured.
-_LONGEST_LINE = 30
-_LONGEST_TWO_SIDES = 8
+LONGEST_LINE = 30
+LONGEST_TWO_SIDES = 8
 _OUTAGES = (1e-9, 0.5)
 _LARGEST_K_FACTOR = 100
 _ALLOWED_LOSS_DB = (0.1, 20)
@@ -140,15 +140,15 @@ def fewest_ports(
 def _checked_widths(width: ArrayLike) -> tuple[float, ...]:
     sides = checks.numeric("width", width).ravel()
     if sides.size == 1:
-        return (checks.number("width in wavelengths", sides, 0, _LONGEST_LINE),)
+        return (checks.number("width in wavelengths", sides, 0, LONGEST_LINE),)
     if sides.size != 2:
         raise ValueError(
             f"width must be one number or a pair, got {sides.size} numbers"
         )
     length, breadth = checks.reals("width", sides, 0, np.inf).tolist()
-    if length + breadth > _LONGEST_TWO_SIDES:
+    if length + breadth > LONGEST_TWO_SIDES:
         raise ValueError(
-            f"the two widths must add up to at most {_LONGEST_TWO_SIDES} wavelengths, "
+            f"the two widths must add up to at most {LONGEST_TWO_SIDES} wavelengths, "
             f"got {length:g} and {breadth:g}"
         )
     return length, breadth

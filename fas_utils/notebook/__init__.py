@@ -3,6 +3,7 @@
 plot_style    one colour and one line style for each model
 tables        tables as Markdown
 explorer      a picture with sliders; ``widgets`` shows it live, ``frames`` on a page
+calculator    the form that sizes a device
 answers       an exercise's checks; ``seals`` hides a value, ``slips`` names a fault
 pins          checks of the text's numbers, which never stop a reader
 slider        one slider of an explorer

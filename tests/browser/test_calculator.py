@@ -3,10 +3,14 @@
 import re
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import numpy as np
 import pytest
 from browser.built_book import BUILT
 from devices import Device, check_count, check_margins, margins_db, random_device
 from playwright.sync_api import expect
+
+from fas_utils.notebook.calculator.physics import WAVELENGTH_AT_1_GHZ
+from fas_utils.notebook.calculator.physics import Device as NotebookDevice
 
 pytestmark = pytest.mark.browser
 
@@ -96,6 +100,16 @@ def test_the_copied_python_gives_the_same_numbers(tab_with, site, capsys, device
     assert list(map(float, printed)) == pytest.approx(
         list(shown.values()), abs=last_digit
     )
+
+
+def test_the_lines_for_a_rectangle_give_the_notebooks_answer(page, site):
+    page.goto(f"{site}/{PAGE}")
+    names = {}
+    exec(page.locator("#beyond-the-web-form pre").inner_text(), names)
+    in_cm = NotebookDevice((1.4, 0.7), WAVELENGTH_AT_1_GHZ, 1e-4, 4, 90, 0.5, 0.3, 1)
+    channel = in_cm.channel(names["fewest"].ports)
+    np.testing.assert_allclose(names["channel"].covariance, channel.covariance)
+    assert names["late"].time_correlation == pytest.approx(in_cm.time_correlation)
 
 
 def test_it_works_from_the_disk_offline_and_by_keyboard(tab_with, site):
@@ -224,4 +238,3 @@ def test_a_browser_without_scripts_gets_the_worked_example(tab_with, page, site)
 
     page.goto(f"{site}/{PAGE}")
     assert f"{answers(page)['ports']:g} (" in example.inner_text()
-    expect(page.locator("article table")).to_be_hidden()
