@@ -8,10 +8,18 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..numerics.progress import is_watched_notebook
 from .frames import frames_html
 from .images import DENSITY, shown_width, small_png
 from .slider import Slider
-from .widgets import WIDGET_VIEW, close_on_rerun, live_widget, view_of
+from .widgets import (
+    WIDGET_VIEW,
+    cells_run,
+    close_on_rerun,
+    live_widget,
+    show_stand_in,
+    view_of,
+)
 
 
 class Explorer:
@@ -19,7 +27,7 @@ class Explorer:
 
     In JupyterLab every slider is live. In a built page the first slider steps through
     pictures drawn in advance, with the others held at their starts. Each position is
-    drawn once, and then kept until the cell is run again.
+    drawn once, and then kept until any cell is run.
 
     Parameters
     ----------
@@ -51,6 +59,7 @@ class Explorer:
         self._canvas = FigureCanvasAgg(Figure())
         self._widget: Any = None
         self._pictures: dict[tuple[float, ...], bytes] = {}  # by the sliders' values
+        self._drawn_after = cells_run()
 
     def picture(self, **values: float) -> bytes:
         """The picture as a PNG. A slider that is not named stays at its start."""
@@ -67,6 +76,9 @@ class Explorer:
         return {name: slider.start for name, slider in self.sliders.items()} | values
 
     def _cached_picture(self, **values: float) -> bytes:
+        if self._drawn_after != cells_run():  # any cell may change what draw reads
+            self._pictures.clear()
+            self._drawn_after = cells_run()
         key = tuple(self._position(values).values())
         if key not in self._pictures:
             self._pictures[key] = self.picture(**values)
@@ -83,10 +95,13 @@ class Explorer:
             close_on_rerun(self._widget)
         data = {
             WIDGET_VIEW: view_of(self._widget),
-            "text/html": self._frames(),
             "image/png": base64.b64encode(first_picture).decode(),
             "text/plain": f"Explorer: {self.description}",
         }
+        if is_watched_notebook():
+            show_stand_in(first_picture)
+        else:
+            data["text/html"] = self._frames()
         metadata = {"image/png": {"width": shown_width(first_picture)}}
         return data, metadata
 

@@ -1,5 +1,6 @@
 """An explorer in a live notebook: sliders that redraw a picture."""
 
+import base64
 import html
 import sys
 import traceback
@@ -8,11 +9,25 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import ipywidgets
+from IPython.display import display
 
+from ..numerics.progress import is_watched_notebook
 from .images import shown_width
 from .slider import Slider, shown
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+STILL_NOTE = (
+    "<p><b>This is a still.</b> To make it live, choose Run, then Run All Cells.</p>"
+)
+# JupyterLab saves a widget's place but not the widget, and later shows an error there.
+_LOST_WIDGET = (
+    f'.jp-OutputArea:has(.stand-in):has([data-mime-type="{WIDGET_VIEW}"])'
+    ":not(:has(.widget-vbox))"
+)
+_STAND_IN_STYLE = (
+    f"<style>{_LOST_WIDGET} .stand-in {{ display: block !important }}"
+    f'{_LOST_WIDGET} [data-mime-type="{WIDGET_VIEW}"] {{ display: none }}</style>'
+)
 
 
 @dataclass
@@ -54,6 +69,23 @@ def live_widget(
 def view_of(widget: Any) -> dict[str, Any]:
     """What asks a front end to show the widget. ipywidgets 7 has no method for it."""
     return {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+
+
+def show_stand_in(png: bytes = b"") -> None:
+    """Add an output that shows only once the widget beside it has lost its kernel."""
+    if not is_watched_notebook():
+        return
+    content = "<p>To bring the form back, choose Run, then Run All Cells.</p>"
+    if png:
+        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        content = f'{STILL_NOTE}<img src="{source}" width="{shown_width(png)}" alt="">'
+    hidden = f'<div class="stand-in" style="display: none">{content}</div>'
+    display({"text/html": _STAND_IN_STYLE + hidden}, raw=True)
+
+
+def cells_run() -> int | None:
+    """How many cells the notebook has run, if there is one."""
+    return getattr(sys.modules["IPython"].get_ipython(), "execution_count", None)
 
 
 def close_on_rerun(box: Any) -> None:

@@ -76,15 +76,24 @@ def _display() -> Show | None:
     """Where a person is watching, if anywhere."""
     if os.environ.get("FAS_UTILS_PROGRESS") == "0" or _is_a_worker():
         return None
-    ipython: Any = sys.modules.get("IPython")
-    kernel: Any = ipython and getattr(ipython.get_ipython(), "kernel", None)
-    if hasattr(kernel, "get_parent"):
-        # A notebook that is run by a script allows no input, and has no one watching.
-        is_watched = kernel.get_parent().get("content", {}).get("allow_stdin")
-        return _in_notebook(ipython.display) if is_watched else None
+    if hasattr(_kernel(), "get_parent"):
+        display = sys.modules["IPython"].display
+        return _in_notebook(display) if is_watched_notebook() else None
     with suppress(AttributeError, ValueError):  # stderr may be None, or closed
         return _in_terminal if sys.stderr.isatty() else None
     return None
+
+
+def is_watched_notebook() -> bool:
+    """A notebook that is run by a script allows no input, and has no one watching."""
+    kernel = _kernel()
+    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}
+    return bool(request.get("content", {}).get("allow_stdin"))
+
+
+def _kernel() -> Any:
+    ipython: Any = sys.modules.get("IPython")
+    return ipython and getattr(ipython.get_ipython(), "kernel", None)
 
 
 def _is_a_worker() -> bool:

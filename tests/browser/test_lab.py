@@ -69,6 +69,11 @@ def visit(server, lab):
     return visit
 
 
+def visible_stills(page):
+    notes = page.locator(".jp-OutputArea").get_by_text("Run All Cells")
+    return notes.filter(visible=True)
+
+
 def test_it_opens_at_the_first_chapter(lab):
     assert lab.first_path == "chapters/01-introduction.ipynb"
 
@@ -90,7 +95,7 @@ def test_chapter(visit, path):
         page.locator(".myst a").filter(has_text=re.compile(r"^\(\d+\)$")).count() == 0
     )
 
-    stills = page.locator(".jp-OutputArea").get_by_text("Run All Cells")
+    stills = visible_stills(page)
     expect(stills).to_have_count(count + len(tagged(path, "calculator")))
     for index, cell in enumerate(notebook.cells):
         if count and tags(cell) & {"setup", "explorer"}:
@@ -126,6 +131,7 @@ def test_the_calculator(visit):
         return form.locator("tr", has_text=label)
 
     expect(picture).to_be_visible()
+    expect(form.get_by_label("Frequency")).to_be_in_viewport()
     first = picture.get_attribute("src")
     enter("Frequency", "5")
     enter("Length", "6")
@@ -154,6 +160,31 @@ def test_the_calculator(visit):
     expect(picture).to_be_visible()
     expect(form.get_by_role("alert")).to_have_count(0)
     assert page.locator('[data-mime-type$="jupyter.stderr"]').count() == 0
+
+    enter("Length", "long")  # so that no work starts until all is entered
+    enter("Height", "24")
+    enter("Target", "1e-9")
+    enter("Length", "23")  # minutes of work
+    expect(form).to_contain_text("Working… fewest_ports")
+    page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
+    expect(form.get_by_role("alert")).to_contain_text("Interrupted")
+
+
+def test_a_chapter_that_was_run_and_saved_reopens_with_its_picture(visit, server):
+    path = server.home / "chapters" / "saved.ipynb"
+    shutil.copy(ROOT / "chapters" / "00-primer.ipynb", path)
+    page = visit(path)
+    assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.locator(".widget-vbox img")).to_be_visible()
+    expect(visible_stills(page)).to_have_count(0)
+    page.evaluate(f"{PANEL}.context.save()")
+
+    page = visit(path)
+    error = page.get_by_text("Error displaying widget")
+    expect(error).to_be_attached()
+    expect(error).to_be_hidden()
+    expect(visible_stills(page)).to_have_count(1)
+    expect(page.locator(".stand-in img")).to_be_visible()
 
 
 def test_evidence_starts_folded(visit, server):

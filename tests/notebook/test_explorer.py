@@ -59,6 +59,23 @@ def test_a_position_is_drawn_once_until_the_cell_is_run_again():
         assert sorted(drawn) == [(1, 0), (2, 0), (3, 0), (3, 5)]
 
 
+def test_a_kept_picture_does_not_outlive_the_next_cell(monkeypatch):
+    shell = SimpleNamespace(execution_count=1)
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
+    names = {"offset": 0}
+    explorer = Explorer(
+        lambda figure, slope: line(figure, slope, names["offset"]),
+        "A line.",
+        slope=make().sliders["slope"],
+    )
+    explorer._repr_mimebundle_()
+    names["offset"] = 5
+    shell.execution_count += 1
+    slope, _error, image = explorer._widget.children
+    for slope.value in 3, 2:
+        assert image.value == make().picture(slope=slope.value, offset=5)
+
+
 def test_an_error_takes_the_place_of_the_stale_picture():
     def draw(figure, slope):
         if slope == 3:
