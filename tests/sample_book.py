@@ -40,7 +40,7 @@ How large is a square?
 :::"""
 IMPORTS = """import matplotlib.pyplot as plt
 
-from fas_utils.notebook import check_answer, table"""
+from fas_utils.notebook import check_answer, pinned, table"""
 THEOREM = r"""## The area
 
 $$
@@ -60,6 +60,10 @@ $$
 :::
 
 Figure 0.1 shows it, Table 0.1 checks it, and Exercises 0.1 and 0.2 use it."""
+PINS = """# The number that the text quotes.
+with pinned():
+    area = side**2
+    assert area == 4"""
 CHECKED = """:::{admonition} How we checked: the sides
 :class: note dropdown checked
 
@@ -91,9 +95,10 @@ def code(source, *tags, **metadata):
 
 def exercise(number, kind, side, name):
     call = f"check_answer({name}, {side**2}, atol=0.1, ask='the area', hint='Square.')"
+    checks = f"with pinned():\n    {call}"
     return [
         markdown(EXERCISE.format(number=number, kind=kind, side=side)),
-        code(f"{name} = {side} ** 2\n{call}", "solution", former_anchors=[name]),
+        code(f"{name} = {side} ** 2\n{checks}", "solution", former_anchors=[name]),
     ]
 
 
@@ -107,6 +112,7 @@ def chapter():
         code("side = 2\nwhole, rest = divmod(side**2, 3)", former_anchors=["old-code"]),
         code("plt.plot([0, 1, 4])\nplt.show()", "figure", mystnb=alt_text),
         markdown("**Figure 0.1. The area.** It grows."),
+        code(PINS),
         markdown(CHECKED),
         code(tabulate, "hide-input", "evidence"),
         markdown("**Table 0.1. Two sides.**", "evidence", former_anchors=["table-0-7"]),

@@ -5,14 +5,18 @@ import io
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import nbformat
 import pytest
+import sample_book
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from PIL import Image
 
+from fas_utils.notebook.pins import NOTICE
 from fas_utils.notebook.widgets import WIDGET_VIEW
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
+from tools.notebooks.execute import executed, run, side_by_side
 from tools.notebooks.refresh import STILL_NOTE
 
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -59,8 +63,35 @@ def test_nbval_catches_an_error_in_the_second_stage(tmp_path, factor, passes):
         )
     notebook = shutil.copy(ROOT / "chapters" / "09-conclusion.ipynb", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", notebook]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == (0 if passes else 1), run.stdout
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == (0 if passes else 1), done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("side, passes", [(2, True), (3, False)])
+def test_a_broken_pin_fails_the_gate_and_lets_a_reader_run_on(tmp_path, side, passes):
+    stored = run(sample_book.chapter(), tmp_path)
+    for cell in stored.cells:
+        cell.source = cell.source.replace("side = 2", f"side = {side}")
+    path = tmp_path / "chapters" / "00-sample.ipynb"
+    path.parent.mkdir()
+    nbformat.write(stored, path)
+
+    outputs = [
+        each for cell in code_cells(run(stored, tmp_path)) for each in cell.outputs
+    ]
+    notices = [
+        each for each in outputs if each.get("data", {}).get("text/markdown") == NOTICE
+    ]
+    assert len(notices) == (0 if passes else 1)
+
+    command = [sys.executable, "-m", "pytest", "--nbval", path]
+    nbval = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert nbval.returncode == (0 if passes else 1), nbval.stdout
+    # make book and make refresh both get their outputs from this.
+    gate = nullcontext() if passes else pytest.raises(SystemExit, match="area == 4")
+    with gate:
+        side_by_side(lambda each: executed(each, root=tmp_path), [path])
 
 
 @pytest.mark.slow
@@ -77,5 +108,5 @@ def test_nbval_compares_the_numbers_in_a_table(tmp_path):
     nbformat.write(new_notebook(cells=cells), tmp_path / "tables.ipynb")
     shutil.copy(ROOT / "conftest.py", tmp_path)  # it says what nbval may skip
     command = [sys.executable, "-m", "pytest", "--nbval", "tables.ipynb"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "1 failed, 1 passed" in run.stdout
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout

@@ -59,6 +59,9 @@ def test_the_sample_keeps_the_conventions(complaints):
         ("The last of", "## The last of", "cannot hold a heading"),
         ("5 ** 2", "len(rows)", "uses rows, which only an evidence cell defines"),
         ("# The code for Exercise 0.3\n", "", "the folding is stale"),
+        ("plt.show()", "assert side == 2\nplt.show()", "belongs in 'with pinned():'"),
+        ("with pinned():\n    area", "x = 1\nwith pinned():\n    area", "of its own"),
+        ("5 ** 2", "area", "uses area, which a cell of pins sets"),
     ],
 )
 def test_a_fault_in_the_text_is_found(notebook, complaints, old, new, complaint):
