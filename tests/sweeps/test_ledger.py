@@ -150,6 +150,12 @@ def test_the_true_outage_is_around_a_tenth():
     assert within_factor_two([true_outage(n, 1) for n in MANY_PORTS], 0.1)
 
 
+def test_the_true_outage_of_150_ports_has_the_quoted_digits() -> None:
+    found = fas.Exact(jakes(150, 1)).estimate(0, rtol=0.0003, rng=0)
+    margin = 4 * found.standard_error
+    assert round(found.value - margin, 3) == round(found.value + margin, 3) == 0.145
+
+
 def test_the_second_stage_is_around_a_tenth():
     counts = [*range(14, 400), *spread(400, 100_000, 40)]
     outages = [fas.SecondStage(jakes(n, 1)).outage(0) for n in counts]
