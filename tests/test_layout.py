@@ -3,6 +3,7 @@
 import ast
 import pickle
 import re
+from collections.abc import Iterator
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -29,19 +30,47 @@ every_file = pytest.mark.parametrize(
 )
 
 
-def imported_rooms(path):
-    here = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), here)
-            if module.startswith("fas_utils"):
-                yield f"{module}.{node.names[0].name}".split(".")[1]
+def imported_names(source: str, package: str) -> Iterator[str]:
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def upward_imports(source: str, path: Path) -> list[str]:
+    """The package itself is above every room, since it imports them."""
+    parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+    allowed = [["fas_utils", room] for room in TOP_DOWN[TOP_DOWN.index(parts[1]) :]]
+    return [
+        name
+        for name in imported_names(source, ".".join(parts[:-1]))
+        if name.split(".")[0] == "fas_utils" and name.split(".")[:2] not in allowed
+    ]
 
 
 @every_file
-def test_imports_point_down(path):
-    room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-    assert set(imported_rooms(path)) <= set(TOP_DOWN[TOP_DOWN.index(room) :])
+def test_imports_point_down(path: Path) -> None:
+    assert upward_imports(path.read_text("utf-8"), path) == []
+
+
+@pytest.mark.parametrize(
+    "source, upward",
+    [
+        ("import fas_utils.models.exact", ["fas_utils.models.exact"]),
+        ("import math, fas_utils.tail as tail", ["fas_utils.tail"]),
+        ("import fas_utils", ["fas_utils"]),
+        ("from fas_utils import Exact", ["fas_utils.Exact"]),
+        ("from .. import _estimate, models", ["fas_utils.models"]),
+        ("from .. import *", ["fas_utils.*"]),
+        ("def late():\n    from ..sizing import Sizing", ["fas_utils.sizing.Sizing"]),
+        ("import numpy, fas_utils.numerics.arrays", []),
+        ("from . import arrays, checks", []),
+    ],
+)
+def test_an_upward_import_is_seen(source: str, upward: list[str]) -> None:
+    assert upward_imports(source, PACKAGE / "numerics" / "gamma.py") == upward
 
 
 @pytest.mark.parametrize("folder", ["sampling", "tail"])
