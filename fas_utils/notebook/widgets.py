@@ -20,14 +20,15 @@ STILL_NOTE = (
     "<p><b>This is a still.</b> To make it live, choose Run, then Run All Cells.</p>"
 )
 # JupyterLab saves a widget's place but not the widget, and later shows an error there.
-_LOST_WIDGET = (
-    f'.jp-OutputArea:has(.stand-in):has([data-mime-type="{WIDGET_VIEW}"])'
-    ":not(:has(.widget-vbox))"
-)
-_STAND_IN_STYLE = (
-    f"<style>{_LOST_WIDGET} .stand-in {{ display: block !important }}"
-    f'{_LOST_WIDGET} [data-mime-type="{WIDGET_VIEW}"] {{ display: none }}</style>'
-)
+# Only that error has both of these classes.
+_STAND_IN_STYLE = """<style>
+.jp-OutputArea:has(.jp-OutputArea-output.jupyter-widgets) .stand-in {
+  display: block !important;
+}
+.jp-OutputArea:has(.stand-in) .jp-OutputArea-output.jupyter-widgets {
+  display: none;
+}
+</style>"""
 
 
 @dataclass

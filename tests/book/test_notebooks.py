@@ -46,7 +46,8 @@ def test_pictures_are_stored_at_double_density(path):
 
 @every_notebook
 def test_a_reader_without_the_package_is_told_how_to_get_it(path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "fas_utils", None)
+    for name in "fas_utils", "fas_utils.notebook":
+        monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ModuleNotFoundError, match="pip install"):
         exec(code_cells(read(path))[0].source, {})
 
