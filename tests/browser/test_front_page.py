@@ -68,6 +68,7 @@ def test_the_savings_are_the_packages_and_the_hints_fit_them(page, site):
     assert page.problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ports, width, delay_ms", [(3, 0.3, 0), (9, 1, 6)])
 def test_the_tallies_agree_with_the_curves(page, site, ports, width, delay_ms):
     page.add_init_script(OWN_FRAMES)
