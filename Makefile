@@ -79,7 +79,9 @@ node_modules/.package-lock.json: package-lock.json
 	npm ci --silent
 
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('The book needs Python 3.11 or later: set PYTHON=...')"
+	@# The pinned NumPy and SciPy have wheels for these versions only.
+	@$(PYTHON) -c "import sys; found = sys.version_info[:2]; (3, 11) <= found <= (3, 14) or sys.exit( \
+	'The book needs Python 3.11 to 3.14, and this is %d.%d. Choose another, as in: make PYTHON=python3.14' % found)"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	@# Matplotlib's first import can print a notice, which would fail a notebook.
