@@ -9,9 +9,11 @@ override URL := $(value URL)
 override REPOSITORY := $(value REPOSITORY)
 override SEED := $(value SEED)
 override PROBLEMS := $(value PROBLEMS)
-export URL REPOSITORY SEED PROBLEMS
+override COMMIT := $(value COMMIT)
+override MINUTES := $(value MINUTES)
+export URL REPOSITORY SEED PROBLEMS COMMIT MINUTES
 
-.PHONY: book worksheets homework pdf site install-tex test sweep test-slow test-install test-worksheets lab lint lint-scripts refresh renumber bench clean
+.PHONY: book worksheets homework pdf site install-tex test sweep sweep-part test-slow test-install test-worksheets lab lint lint-scripts refresh renumber bench clean
 
 # The notebooks' results are reused. The pages are not, so that no warning goes unseen.
 book: $(READY)
@@ -43,6 +45,11 @@ test-slow: $(READY)
 
 sweep: $(READY)
 	$(PYTEST) --dist load -m sweep tests
+
+# The workers take one test at a time, so they keep to the commit's order.
+sweep-part: $(READY)
+	$(PYTEST) --dist load --maxschedchunk 1 -rpfEs -m sweep tests -p tools.sweep_part \
+	--commit="$${COMMIT:-$$(git rev-parse HEAD)}" --minutes="$${MINUTES:-3}"
 
 test-install: $(READY)
 	$(PYTEST) --dist load tests/test_install.py
