@@ -32,11 +32,3 @@ def test_code_with_no_answer_to_check_gets_a_code_cell(tmp_path):
     cells = worksheet(tmp_path / "00-sample.ipynb").cells
     assert "Exercise 0.4" in cells[-2].source
     assert (cells[-1].cell_type, tags(cells[-1])) == ("code", {"answer"})
-
-
-def test_a_solution_without_its_tag_never_reaches_a_worksheet(tmp_path):
-    notebook = sample_book.chapter()
-    notebook.cells[-2].metadata.tags = []
-    nbformat.write(notebook, tmp_path / "00-sample.ipynb")
-    with pytest.raises(SystemExit, match="00-sample.*needs the tag solution"):
-        worksheet(tmp_path / "00-sample.ipynb")

@@ -3,8 +3,8 @@
 import argparse
 import re
 import shutil
-import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 import numpy as np
@@ -14,15 +14,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from fas_utils.notebook.answers import seal_answer
 from fas_utils.notebook.seals import Tolerance
 from tools.handouts.plain_markdown import plain_markdown
+from tools.handouts.solution_leaks import refuse_leaks
 from tools.handouts.worksheet_links import Links
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags, with_next
-from tools.notebooks.exercises import (
-    EXERCISE,
-    SOLUTION,
-    Answer,
-    answers,
-    is_untagged_solution,
-)
+from tools.notebooks.exercises import EXERCISE, SOLUTION, Answer, answers
 from tools.notebooks.pins import is_pins
 from tools.repository import add_repository_option
 
@@ -98,13 +93,20 @@ def install_cells(repository: str) -> list[NotebookNode]:
     ]
 
 
+def drop_solution(cell: NotebookNode) -> None:
+    """The pictures that were pasted into a solution go with it."""
+    cell.source = SOLUTION.sub("", cell.source)
+    for name in list(cell.get("attachments", {})):
+        if f"attachment:{name}" not in unquote(cell.source):
+            del cell.attachments[name]
+
+
 def worksheet(path: Path, repository: str = "") -> NotebookNode:
     """The chapter in plain Markdown, with cells to answer in for its solutions."""
+    refuse_leaks(path)
     notebook = read(path)
     cells = []
     for cell, after in with_next(notebook.cells):
-        if is_untagged_solution(cell):
-            sys.exit(f"{path.name}: {cell.source[:50]!r} needs the tag solution")
         if "solution" in tags(cell) or is_pins(cell):
             continue
         cells.append(cell)
@@ -113,7 +115,8 @@ def worksheet(path: Path, repository: str = "") -> NotebookNode:
         if exercise := EXERCISE.search(cell.source):
             asked = answers(after.source) if "solution" in tags(after) else []
             cells += answer_cells(exercise["kind"], asked)
-        cell.source = plain_markdown(SOLUTION.sub("", cell.source))
+        drop_solution(cell)
+        cell.source = plain_markdown(cell.source)
     if repository:
         first_code = cells.index(code_cells(notebook)[0])
         cells[first_code:first_code] = install_cells(repository)
@@ -124,19 +127,26 @@ def worksheet(path: Path, repository: str = "") -> NotebookNode:
 
 
 def write(folder: Path, url: str = "", repository: str = "") -> None:
-    """Links lead to the pages at ``url``, or without it to copies in the folder."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    """Links lead to the pages at ``url``, or without it to copies in the folder.
+
+    The last folder is replaced only when the whole of the new one is ready.
+    """
+    contents = {}
     links = Links(NOTEBOOKS, url)
     for path in links.files:  # the list grows as links are found
         if path.suffix == ".png":
-            shutil.copy(path, folder)
+            contents[path.name] = path.read_bytes()
             continue
         if path.suffix == ".ipynb":
             text = nbformat.writes(worksheet(path, repository))
         else:
+            refuse_leaks(path)
             text = plain_markdown(path.read_text("utf-8"))
-        (folder / path.name).write_text(links.rewrite(text, path) + "\n", "utf-8")
+        contents[path.name] = f"{links.rewrite(text, path)}\n".encode()
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    for name, content in contents.items():
+        (folder / name).write_bytes(content)
 
 
 def main() -> None:
