@@ -1,4 +1,4 @@
-"""The worksheets of the real chapters."""
+"""The worksheets of the real chapters, with their stored outputs."""
 
 import ast
 import re
@@ -22,6 +22,7 @@ from tools.notebooks.chapters import (
 from tools.notebooks.execute import run
 from tools.notebooks.exercises import EXERCISE, SOLUTION, answers
 from tools.notebooks.labels import TAG
+from tools.notebooks.pins import is_pins
 
 with_exercises = pytest.mark.parametrize(
     "path", [p for p in NOTEBOOKS if tagged(p, "solution")], ids=lambda path: path.stem
@@ -31,12 +32,17 @@ with_exercises = pytest.mark.parametrize(
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("worksheets")
-    write(folder)
+    write(folder, load=read)
     return folder
 
 
 def asked(path):
     return [answer for code in tagged(path, "solution") for answer in answers(code)]
+
+
+def imported(code):
+    nodes = ast.walk(ast.parse(code))
+    return {node.name for node in nodes if isinstance(node, ast.alias)}
 
 
 def markdown_of(file):
@@ -78,9 +84,12 @@ def test_the_chapter_stays_and_its_solutions_go(folder, path):
     titles = re.findall(r"> \*\*Exercise (\S+) \((.*?)\): ", prose(sheet))
     assert titles == exercises != []
     assert TAG.findall(prose(sheet)) == TAG.findall(SOLUTION.sub("", prose(chapter)))
-    kept = [c.source for c in code_cells(chapter) if "solution" not in tags(c)]
+    body = [c for c in code_cells(chapter) if "solution" not in tags(c)]
+    imports, *kept = [c.source for c in body if not is_pins(c)]
     added = {"answer", "self-check"}
-    assert [c.source for c in code_cells(sheet) if not tags(c) & added] == kept
+    first, *others = [c.source for c in code_cells(sheet) if not tags(c) & added]
+    assert others == kept
+    assert imported(first) == imported(imports) - {"pinned"}
 
     for after_exercise in str(sheet).split("> **Exercise")[1:]:
         assert "'answer'" in after_exercise
@@ -95,6 +104,13 @@ def test_the_chapter_stays_and_its_solutions_go(folder, path):
             call = statement.value
             assert re.fullmatch("[0-9a-f +]+", call.args[2].value)
             assert {k.arg for k in call.keywords} <= {"hint", "at", "atol", "rtol"}
+
+
+def test_they_have_no_pins(folder):
+    for path in NOTEBOOKS:
+        for cell in code_cells(read(folder / path.name)):
+            assert "with pinned" not in cell.source, path.name
+            assert "pinned" not in imported(cell.source), path.name
 
 
 def test_links_lead_to_files_in_the_folder(folder):
@@ -112,11 +128,11 @@ def test_links_into_notebooks_name_headings_as_jupyter_does(folder):
     assert links
     for name, fragment in links:
         headings = re.findall(r"(?m)^#+ (.*)", markdown_of(folder / name))
-        assert unquote(fragment) in [words.replace(" ", "-") for words in headings]
+        assert unquote(fragment) in [each.replace(" ", "-") for each in headings]
 
 
 def test_links_can_lead_to_the_published_book(tmp_path):
-    write(tmp_path, "https://example.org/book/")
+    write(tmp_path, "https://example.org/book/", load=read)
     targets = {t for file in text_files(tmp_path) for t in link_targets(file)}
     assert all("://" in target for target in targets)
     pages = [t.partition("/book/")[2] for t in targets if "example.org" in t]
@@ -174,7 +190,8 @@ def test_a_wrong_answer_gets_its_hint(folder, path, capsys):
 @with_exercises
 def test_it_runs_blank_and_then_passes_with_the_solutions(folder, path, tmp_path):
     sheet = read(folder / path.name)
-    for code in tagged(path, "solution") + tagged(folder / path.name, "self-check"):
+    solutions = ["from fas_utils.notebook import pinned", *tagged(path, "solution")]
+    for code in solutions + tagged(folder / path.name, "self-check"):
         sheet.cells.append(nbformat.v4.new_code_cell(code))
     cells = code_cells(run(sheet, tmp_path))
     said = "".join(c.outputs[0].text for c in cells if "self_check(" in c.source)

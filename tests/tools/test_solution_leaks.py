@@ -7,7 +7,7 @@ from sample_book import code, markdown
 
 from tools.handouts import worksheets
 from tools.handouts.solution_leaks import refuse_leaks
-from tools.notebooks.chapters import ROOT
+from tools.notebooks.chapters import ROOT, read
 
 OPENING = ":::{admonition} Solution\n:class: tip dropdown solution"
 TEXT = sample_book.EXERCISE.format(number="0.3", kind="in code", side=5)
@@ -130,11 +130,11 @@ def test_a_linked_page_is_refused_and_the_last_folder_stays(chapter, path, monke
     page = path.with_name("more.md")
     page.write_text("Words.", "utf-8")
     folder = path.with_name("worksheets")
-    worksheets.write(folder)
+    worksheets.write(folder, load=read)
     before = {file.name: file.read_bytes() for file in folder.iterdir()}
 
     page.write_text(SOLUTIONS[0], "utf-8")
     with pytest.raises(SystemExit, match="more.md: has ':::{admonition} Solution'"):
-        worksheets.write(folder)
+        worksheets.write(folder, load=read)
     assert {file.name: file.read_bytes() for file in folder.iterdir()} == before
     assert set(before) == {path.name, page.name}

@@ -3,6 +3,7 @@
 import argparse
 import re
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -17,8 +18,10 @@ from tools.handouts.plain_markdown import plain_markdown
 from tools.handouts.solution_leaks import refuse_leaks
 from tools.handouts.worksheet_links import Links
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags, with_next
+from tools.notebooks.execute import executed, side_by_side
 from tools.notebooks.exercises import EXERCISE, SOLUTION, Answer, answers
 from tools.notebooks.pins import is_pins
+from tools.notebooks.refresh import stored_form
 from tools.repository import add_repository_option
 
 ROOM_FOR_WORKING = "*Work this out on paper, or double-click to write here.*"
@@ -33,6 +36,11 @@ INSTALL = """from importlib.util import find_spec
 if find_spec("fas_utils") is None:
     %pip install --quiet "fas-utils[notebook] @ git+{repository}"
 """
+NOTEBOOK_IMPORT = re.compile(r"from fas_utils\.notebook import (?:\([^)]*\)|.*)")
+PINNED_ALONE = re.compile(r"(?m)^from fas_utils\.notebook import pinned$\n?")
+PINNED_IN_A_LIST = re.compile(r"\s+pinned,|, pinned\b")
+# Where a chapter's outputs come from: ``executed``, or ``read`` for the stored ones.
+Load = Callable[[Path], NotebookNode]
 
 
 def request(answer: Answer) -> str:
@@ -101,10 +109,20 @@ def drop_solution(cell: NotebookNode) -> None:
             del cell.attachments[name]
 
 
-def worksheet(path: Path, repository: str = "") -> NotebookNode:
+def drop_import_of_pinned(code: list[NotebookNode]) -> None:
+    if any("pinned(" in cell.source for cell in code):
+        return
+    for cell in code:
+        cell.source = PINNED_ALONE.sub("", cell.source)
+        for statement in NOTEBOOK_IMPORT.findall(cell.source):
+            shorter = PINNED_IN_A_LIST.sub("", statement)
+            cell.source = cell.source.replace(statement, shorter)
+
+
+def worksheet(path: Path, repository: str = "", load: Load = read) -> NotebookNode:
     """The chapter in plain Markdown, with cells to answer in for its solutions."""
     refuse_leaks(path)
-    notebook = read(path)
+    notebook = stored_form(load(path))
     cells = []
     for cell, after in with_next(notebook.cells):
         if "solution" in tags(cell) or is_pins(cell):
@@ -123,10 +141,13 @@ def worksheet(path: Path, repository: str = "") -> NotebookNode:
     for index, cell in enumerate(cells):
         cell.id = f"cell-{index}"
     notebook.cells = cells
+    drop_import_of_pinned(code_cells(notebook))
     return notebook
 
 
-def write(folder: Path, url: str = "", repository: str = "") -> None:
+def write(
+    folder: Path, url: str = "", repository: str = "", load: Load = executed
+) -> None:
     """Links lead to the pages at ``url``, or without it to copies in the folder.
 
     The last folder is replaced only when the whole of the new one is ready.
@@ -138,7 +159,7 @@ def write(folder: Path, url: str = "", repository: str = "") -> None:
             contents[path.name] = path.read_bytes()
             continue
         if path.suffix == ".ipynb":
-            text = nbformat.writes(worksheet(path, repository))
+            text = nbformat.writes(worksheet(path, repository, load))
         else:
             refuse_leaks(path)
             text = plain_markdown(path.read_text("utf-8"))
@@ -157,6 +178,9 @@ def main() -> None:
     url = options.url
     if url and not PLAIN_URL.fullmatch(url):
         parser.error(f"the URL must be a plain http or https address, got {url!r}")
+    for path in NOTEBOOKS:
+        refuse_leaks(path)  # at once, since the chapters may take minutes to run
+    side_by_side(executed, NOTEBOOKS)
     write(ROOT / "_build" / "worksheets", url, options.repository)
     print("The worksheets are in _build/worksheets")
 
