@@ -23,6 +23,7 @@ from tools.notebooks.execute import run
 PROBLEMS = sources()[1:]
 PART = re.compile(r"(?m)^\*\*\([a-z]\)\*\* \((\d+) marks?\)")
 ANSWER_ROW = re.compile(r"(?m)^\| \([a-z]\) \| [^|]+ \| −?([^|]+) \|")
+HEADING_LINE = re.compile(r"^(Problem \d+\. |The answers to|Reading:)|Marks: \d+\.$")
 every_problem = pytest.mark.parametrize("path", PROBLEMS, ids=lambda path: path.stem)
 
 
@@ -126,6 +127,32 @@ def test_a_browser_prints_them_offline(folder, kind, page, serve):  # noqa: F811
     assert "default_rng" not in text and "double-click" not in text
     assert page.evaluate("document.documentElement.scrollWidth") <= 660
     assert page.problems == []
+
+
+@pytest.mark.browser
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
+@pytest.mark.parametrize(
+    "kind, header",
+    [
+        ("problems", "Homework"),
+        pytest.param("key", "Key to the homework", marks=pytest.mark.slow),
+    ],
+)
+def test_each_page_has_the_seed_and_ends_with_no_heading(folder, kind, header, page):  # noqa: F811
+    page.goto((folder / f"{kind}-seed-7.html").as_uri())
+    page.evaluate("MathJax.startup.promise.then(() => 0)")
+    # Short pages have many feet, at which a heading could be left.
+    pdf = page.pdf(width="210mm", height="110mm")
+    command = ["pdftotext", "-layout", "-", "-"]
+    text = subprocess.check_output(command, input=pdf).decode()
+    sheets = text.split("\f")[:-1]
+    assert len(sheets) > len(PROBLEMS)
+    assert ("Name:" in sheets[0]) == (kind == "problems")
+    for number, sheet in enumerate(sheets, start=1):
+        top, *lines, foot = filter(None, map(str.strip, sheet.splitlines()))
+        assert top == f"{header}, seed 7"
+        assert foot == f"Page {number} of {len(sheets)}"
+        assert not HEADING_LINE.search("".join(lines[-1:])), number
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tools.handouts.homework_mistakes import mistakes
 from tools.handouts.placeholders import fill, probe, values
-from tools.handouts.printable import printable
+from tools.handouts.printable import LINE_FOR_A_NAME, printable
 from tools.handouts.worksheets import ROOM_FOR_WORKING, install_cells
 from tools.notebooks.chapters import (
     ROOT,
@@ -24,11 +24,11 @@ from tools.notebooks.chapters import (
     tags,
     with_next,
 )
+from tools.notebooks.editor_state import KERNEL
 from tools.notebooks.execute import run, side_by_side
 from tools.repository import add_repository_option
 
 SOURCES = ROOT / "homework"
-KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 Cells = list[NotebookNode]
 
 
@@ -127,7 +127,7 @@ def write(
 
         title = new_markdown_cell(f"# Homework, seed {seed}")
         problems = [title, *(install_cells(repository) if repository else [])]
-        on_paper = [title]
+        on_paper = [title, new_markdown_cell(LINE_FOR_A_NAME)]
         key = [new_markdown_cell(f"# Key to the homework, seed {seed}"), preamble(seed)]
         for path in paths:
             problems += questions_of(cells[path], with_room=True)
@@ -136,7 +136,8 @@ def write(
         nbformat.write(notebook_of(problems), work / f"problems-{name}.ipynb")
         nbformat.write(key_of(key), work / f"key-{name}.ipynb")
         for kind, printed in {"problems": on_paper, "key": key}.items():
-            page = printable(notebook_of(printed), title=f"{kind}-{name}")
+            header = printed[0].source.removeprefix("# ")
+            page = printable(notebook_of(printed), f"{kind}-{name}", header)
             (work / f"{kind}-{name}.html").write_text(page, "utf-8")
 
         folder.mkdir(parents=True, exist_ok=True)
