@@ -1,5 +1,6 @@
 """The site of make site, served under a sub-path as GitHub Pages serves it."""
 
+import re
 import zipfile
 from pathlib import Path
 from urllib.parse import unquote, urldefrag
@@ -7,7 +8,7 @@ from urllib.parse import unquote, urldefrag
 import pytest
 
 from tools.handouts.homework import sources
-from tools.notebooks.chapters import tagged
+from tools.notebooks.chapters import prose, read, tagged
 from tools.publishing.site import SITE
 
 pytestmark = [
@@ -77,6 +78,17 @@ def test_the_worksheets_download(front_page):
     notebooks = {path.name for path in SITE.glob("_sources/chapters/*.ipynb")}
     assert {f"worksheets/{name}" for name in notebooks} <= set(archive.namelist())
     assert b"self_check(" in archive.read("worksheets/01-introduction.ipynb")
+
+
+def test_the_figures_download(front_page):
+    archive = zipfile.ZipFile(download(front_page, "the figures as a zip"))
+    chapters = sorted(SITE.glob("_sources/chapters/*.ipynb"))
+    text = "\n".join(prose(read(path)) for path in chapters)
+    numbers = re.findall(r"(?m)^\*\*Figure (\d+)\.(\d+)\. ", text)
+    names = [f"figures/figure-{c:0>2}-{n:0>2}.png" for c, n in numbers]
+    assert sorted(archive.namelist()) == ["figures/captions.md", *names]
+    assert all(archive.read(name).startswith(b"\x89PNG") for name in names)
+    assert b"**Figure 1.1. " in archive.read("figures/captions.md")
 
 
 def test_the_pdf_downloads(front_page, unavailable):

@@ -99,7 +99,11 @@ def test_a_site_without_tex_and_then_a_plain_book(tmp_path):
 
     site = tmp_path / "_build" / "site"
     front_page = (site / "chapters" / "index.html").read_text("utf-8")
-    assert re.findall(r'href="(\S+)" download', front_page) == ["../worksheets.zip"]
+    offered = re.findall(r'href="(\S+)" download', front_page)
+    assert offered == ["../figures.zip", "../worksheets.zip"]
+    assert (
+        "figures/figure-00-01.png" in zipfile.ZipFile(site / "figures.zip").namelist()
+    )
     assert (site / ".nojekyll").exists()
     notebook = f"chapters/{sample_book.NAME}.ipynb"
     chapter = (site / notebook).with_suffix(".html").read_text("utf-8")

@@ -13,9 +13,11 @@ def offer_downloads(app: Any, name: str, source: list[str]) -> None:
     top = "../" * name.count("/")
     links = [
         f'<a href="{top}{file}" download>{downloads[file]}</a>'
-        for file in sorted(downloads)
+        for file in sorted(downloads, key=downloads.get)
     ]
-    offer = f"\n**Download** {', or '.join(links)}.\n\n"
+    if len(links) > 1:
+        links[-1] = f"or {links[-1]}"
+    offer = f"\n**Download** {', '.join(links)}.\n\n"
     source[0] = END_OF_OPENING.sub(offer, source[0], count=1)
 
 

@@ -13,6 +13,7 @@ from tools.notebooks.chapters import NOTEBOOKS, ROOT
 from tools.notebooks.execute import executed, side_by_side
 from tools.publishing import pdf
 from tools.publishing.build import jupyter_book
+from tools.publishing.figures import zip_figures
 from tools.repository import add_repository_option
 
 SITE = ROOT / "_build" / "site"
@@ -52,7 +53,11 @@ def build_pages(scratch: Path, book: dict[str, Any]) -> Path:
 
 def write(scratch: Path, repository: str) -> None:
     """The last site is replaced only when the whole of the new one is ready."""
-    downloads = {zip_worksheets(scratch, repository): "the worksheets as a zip"}
+    chapters = map(executed, NOTEBOOKS)
+    downloads = {
+        zip_worksheets(scratch, repository): "the worksheets as a zip",
+        zip_figures(scratch, chapters): "the figures as a zip",
+    }
     if pdf.has_tex():
         downloads[pdf.write()] = "the book as a PDF"
     else:
