@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from tools.notebooks.chapters import ROOT
@@ -10,7 +11,8 @@ STRICT = ["--all", "-q", "-W", "-n", "--keep-going"]
 
 
 def jupyter_book(*options: str | Path) -> None:
-    program = Path(sys.executable).with_name("jupyter-book")
+    # On Windows, scripts lie beside Python only in a virtual environment.
+    program = Path(sysconfig.get_path("scripts"), "jupyter-book")
     command = [program, "build", ROOT, *STRICT, *options]
     if subprocess.run(command, stdout=subprocess.DEVNULL).returncode:
         sys.exit(1)

@@ -11,7 +11,8 @@ from tools.notebooks.execute import executed, side_by_side
 from tools.publishing.build import jupyter_book
 
 NAME = "fluid-antenna-channel"
-PACKAGES = " ".join(Path(__file__).with_name("tex_packages.txt").read_text().split())
+PACKAGE_LIST = Path(__file__).with_name("tex_packages.txt")
+PACKAGES = " ".join(PACKAGE_LIST.read_text("utf-8").split())
 ADVICE = (
     "The PDF needs XeLaTeX, latexmk and the GNU FreeFont fonts. On Debian or Ubuntu:\n"
     f"  sudo apt-get install --no-install-recommends {PACKAGES}\n"
@@ -40,7 +41,7 @@ def typeset(folder: Path) -> Path:
     command = ["latexmk", "-xelatex", "-halt-on-error", "-interaction=batchmode", NAME]
     latexmk = subprocess.run(command, cwd=folder, capture_output=True)
     log_file = folder / f"{NAME}.log"
-    log = log_file.read_text(errors="replace")
+    log = log_file.read_text("utf-8", errors="replace")
     if latexmk.returncode:
         errors = "\n".join(re.findall(r"(?m)^!.*", log))
         advice = ADVICE if re.search("not (be )?found", errors) else ""
