@@ -1,6 +1,7 @@
 """Checks of the numbers in a chapter's text, which never stop a reader."""
 
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -17,7 +18,9 @@ def pinned() -> Iterator[None]:
     its tests fail on that line.
     """
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", RuntimeWarning)  # such as a log of zero
+            yield
     except Exception:  # with other values, even a key or an index may be missing
         from IPython.display import display
 
