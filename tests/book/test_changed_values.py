@@ -1,6 +1,5 @@
 """A reader changes values in the open cells, and chooses Run All."""
 
-import os
 import random
 import re
 import runpy
@@ -13,11 +12,11 @@ from nbformat.v4 import new_code_cell
 from tools.notebooks.chapters import NOTEBOOKS, ROOT, code_cells, read, tags
 from tools.notebooks.execute import run
 
-TABLE = Path(os.environ.get("CHANGES") or Path(__file__).with_name("changes.toml"))
+TABLE = Path(__file__).with_name("changes.toml")
 CHANGES = tomllib.loads(TABLE.read_text("utf-8"))
 TRIALS = [(chapter, name) for chapter in CHANGES for name in CHANGES[chapter]]
 NO_FRAMES = runpy.run_path(str(ROOT / "conftest.py"))["NO_FRAMES"]
-IN_CI = random.Random(0).sample(TRIALS, min(4, len(TRIALS)))
+IN_CI = random.Random(0).sample(TRIALS, 4)
 
 
 def open_cells(notebook):
