@@ -19,7 +19,8 @@ def pinned() -> Iterator[None]:
     """
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error", RuntimeWarning)  # such as a log of zero
+            # A warning breaks the pin too, unless the chapter has chosen to ignore it.
+            warnings.simplefilter("error", RuntimeWarning, append=True)
             yield
     except Exception:  # with other values, even a key or an index may be missing
         from IPython.display import display

@@ -69,6 +69,7 @@ def sections(notebook):
     return re.split(r"(?m)^## Problem ", prose(notebook))[1:]
 
 
+@pytest.mark.slow
 def test_nbval_runs_the_key_in_a_folder_of_its_own(folder, tmp_path):
     shutil.copy(folder / "key-seed-7.ipynb", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "key-seed-7.ipynb"]

@@ -55,11 +55,14 @@ def check_device(page, site, device):
     assert page.problems == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [*(pytest.param(n, marks=pytest.mark.slow) for n in range(4)), 4, 5, 6, 7]
+)
 def test_a_random_device_agrees_with_the_package(page, site, seed):
     check_device(page, site, random_device(seed, widest=10 if seed < 2 else 4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "device",
     [

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -16,7 +18,6 @@ def shown(monkeypatch):
     return calls
 
 
-@pytest.mark.filterwarnings("default")
 @pytest.mark.parametrize(
     "code, cause",
     [
@@ -26,6 +27,7 @@ def shown(monkeypatch):
     ],
 )
 def test_a_broken_pin_shows_one_line_and_keeps_its_cause(shown, code, cause):
+    warnings.resetwarnings()  # as in a notebook; pytest restores its own
     with pinned():
         exec(code, {"np": np})
     ((notice, traceback),) = shown

@@ -37,7 +37,8 @@ def book():
     scope["rng"] = np.random.default_rng(14)
     for cell in read(ROOT / "chapters" / "14-other-channels.ipynb").cells:
         for node in ast.parse(cell.source).body if cell.cell_type == "code" else ():
-            if isinstance(node, ast.FunctionDef):
+            is_setting = isinstance(getattr(node, "value", None), ast.Constant)
+            if is_setting or isinstance(node, ast.FunctionDef):
                 exec(ast.unparse(node), scope)
     scope["margin"] = margin
     return type("Book", (), scope)
