@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-NOTICE = "*The numbers in the text here are for the chapter's original values.*"
+NOTICE = "*This section's text and captions are for the chapter's original values.*"
 BROKEN_PIN = "broken_pin"  # the notice's metadata has the cause under this key
 
 

@@ -10,6 +10,10 @@ from tools.notebooks.pins import is_pins
 ALWAYS_FOLDED = {"figure", "explorer", "calculator", "solution"}
 # Without this, jupyterlab-myst puts a number of its own beside every equation.
 FRONT_MATTER = "---\nnumbering: {equation: false}\n---\n\n"
+# JupyterLab shows a folded cell's first line, and a single cell may not run by itself.
+IMPORTS_HEADING = (
+    "# The imports. Start with Run > Run All Cells, and repeat that after a change."
+)
 
 
 def fold(notebook: NotebookNode) -> NotebookNode:
@@ -37,7 +41,7 @@ def fold_code(cell: NotebookNode) -> None:
     prompts["code_prompt_show"] = f"Show {subject(cell)}"
     prompts["code_prompt_hide"] = f"Hide {subject(cell)}"
     if cell.source.startswith("try:") and subject(cell) == "the imports":
-        cell.source = f"# The imports\n{cell.source}"
+        cell.source = f"{IMPORTS_HEADING}\n{cell.source}"
 
 
 def subject(cell: NotebookNode) -> str:
