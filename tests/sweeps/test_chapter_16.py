@@ -139,3 +139,63 @@ def test_the_saving_in_rate_over_a_wide_band(bits):
     saving_db = needed_db(slice(1)) - needed_db(slice(5))
     print(f"saving {saving_db:.2f} dB")
     assert 4 < saving_db < 5
+
+
+def overstated_db(ports, width, target, travel):
+    """The margin by (16.2), less that for motion across the line by `travel`."""
+    now = np.linspace(0, width, ports)
+    places = np.r_[now, now + 1j * travel]
+    field = fas.Channel(special.j0(2 * np.pi * np.abs(places[:, None] - places)))
+    across = fas.ImperfectCSI(field, range(ports, 2 * ports), candidates=range(ports))
+    usual = fas.ImperfectCSI(jakes(ports, width), **late(travel))
+    return across.threshold_db(target) - usual.threshold_db(target)
+
+
+@pytest.mark.parametrize("width", [0.1, 0.33, 0.83, 1.5, 2.5, 5])
+def test_the_usual_model_is_motion_across_up_to_a_quarter_wavelength(width):
+    errors = [
+        overstated_db(channel.ports, width, TARGETS, travel)
+        for channel in sparse_and_dense(width)[:2]
+        for travel in (0.06, 0.13, 0.19, 0.25)
+    ]
+    beyond = overstated_db(math.ceil(3 * width + 3), width, 1e-6, 0.55)
+    print(f"{np.min(errors):.2f} to {np.max(errors):.2f}, and beyond {beyond:.1f}")
+    assert np.max(np.abs(errors)) < 1
+    assert round(beyond) == 13 if width == 5 else beyond < 13
+
+
+@pytest.mark.parametrize("packet_ms", [2, 5])
+def test_a_dip_anywhere_in_a_packet(packet_ms):
+    """The port meets plane waves, whose amplitudes are conditioned on its pilot."""
+    rng = np.random.default_rng(1)
+    travel = np.linspace(0, packet_ms / 1000 * 1.4 / (0.29979 / 5), 301)
+    cosines = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
+    waves = np.exp(2j * np.pi * np.outer(cosines, travel))
+    assert np.allclose(waves.mean(axis=0), special.j0(2 * np.pi * travel), atol=1e-6)
+    design = jakes(7, 1.5)
+    batch, batches = 200_000, 100
+    paths = []
+    for _ in range(batches):
+        strongest = np.abs(design.sample(batch, rng)).max(axis=1, keepdims=True)
+        amplitudes = rng.standard_normal((batch, 8)).view(complex) / np.sqrt(8)
+        amplitudes += (strongest - amplitudes.sum(axis=1, keepdims=True)) / 4
+        comes_near = np.abs(amplitudes @ waves[:, ::50]).min(axis=1) < 0.35
+        near = np.abs(amplitudes[comes_near] @ waves)
+        paths.append(np.c_[near.min(axis=1), near[:, -1]])
+    margins_db = -20 * np.log10(np.sort(np.vstack(paths), axis=0))
+    anywhere_db, at_the_end_db = margins_db[round(1e-4 * batch * batches)]
+    lost = np.sum(margins_db[:, 0] > 28) / (batch * batches)
+    print(f"{anywhere_db:.2f} and {at_the_end_db:.2f} dB; at 28 dB, {lost:.2e}")
+    if packet_ms == 2:
+        assert anywhere_db - at_the_end_db < 0.2
+    else:
+        assert (round(anywhere_db), round(at_the_end_db)) == (37, 28)
+        assert f"{lost:.0e}" == "3e-04"
+
+
+def test_pilots_at_the_datas_power_keep_the_diversity_order():
+    def outage(margin_db):
+        model = fas.ImperfectCSI(jakes(7, 1.5), pilot_snr_db=10 + margin_db)
+        return model.estimate(-margin_db, rng=0).value
+
+    assert np.log10(outage(50) / outage(60)) == pytest.approx(7, abs=0.1)
