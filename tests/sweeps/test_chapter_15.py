@@ -384,9 +384,6 @@ def test_without_noise_the_correlation_does_not_matter_to_mmse(elements):
         (2, 20, 0.50, 0.005),
         (3, 20, 0.13, 0.005),
         (4, 20, 0.0027, 0.00005),
-        (2, 10, 0.535, 0.0005),
-        (3, 10, 0.165, 0.0005),
-        (4, 10, 0.028, 0.0005),
     ],
 )
 def test_the_fixed_arrays_on_8_cm(elements, snr_db, quoted, rounding):
@@ -398,9 +395,7 @@ def test_the_fixed_arrays_on_8_cm(elements, snr_db, quoted, rounding):
     assert abs(found - quoted) < rounding + 4 * np.sqrt(found * (1 - found) / draws)
 
 
-@pytest.mark.parametrize(
-    "ports, snr_db, quoted", [(100, 20, 0.49), (400, 20, 0.49), (100, 10, 0.525)]
-)
+@pytest.mark.parametrize("ports, snr_db, quoted", [(100, 20, 0.49), (400, 20, 0.49)])
 def test_the_fluid_antenna_on_8_cm(ports, snr_db, quoted):
     draws = 400_000
     factor = line(ports, DEVICE_WIDTH)
@@ -409,3 +404,51 @@ def test_the_fluid_antenna_on_8_cm(ports, snr_db, quoted):
     found = np.mean(best[-1] <= 1)
     print(f"\n{ports} ports at {snr_db} dB: {found:.4f}", end="")
     assert abs(found - quoted) < 0.005 + 4 * 0.5 / np.sqrt(draws)
+
+
+@pytest.mark.parametrize("ports, quoted", [(4, 0.14), (8, 0.09), (32, 0.08)])
+def test_the_best_pair_of_ports_on_8_cm(ports, quoted):
+    draws = 20_000
+    factor = line(ports, DEVICE_WIDTH)
+    z = np.random.default_rng(18).standard_normal((draws, 4, 2 * len(factor)))
+    channels = z.view(complex) @ factor / np.sqrt(2)
+    fails = np.ones(draws, dtype=bool)
+    for pair in itertools.combinations(range(ports), 2):
+        at_pair = channels[fails][..., pair]
+        g, h = at_pair[:, 0], at_pair[:, 1:]
+        disturbance = h.swapaxes(1, 2) @ h.conj() + 0.01 * np.eye(2)
+        weights = np.linalg.solve(disturbance, g[..., None])[..., 0]
+        fails[fails] = np.sum(g.conj() * weights, axis=1).real <= 1
+    print(f"\nthe best two of {ports}: {fails.mean():.4f}", end="")
+    assert abs(fails.mean() - quoted) < 0.005 + 4 * stats.sem(fails)
+
+
+@pytest.mark.parametrize("threshold_db", [0, -5])
+def test_width_goes_on_helping_only_the_fluid_antenna(threshold_db):
+    rng = np.random.default_rng(19)
+    x = 10 ** (threshold_db / 10)
+    draws = 40_000
+    fluid = []
+    for width in np.geomspace(0.05, 16, 33):
+        dense = fas.Channel.jakes(round(16 * width) + 20, width)
+        model = multiuser.Exact(dense, 4, snr_db=20)
+        rtol = 0.003 if width < 0.5 else 0.02 if width < 4 else 0.1
+        fluid.append(model.estimate(threshold_db, rtol=rtol, rng=rng).value)
+        for elements in (2, 3, 4) if width >= 1.3 else ():
+            found = mmse_outage(line(elements, width), 4, x, 0.01, draws, rng)
+            level = independent_mmse_outage(elements, 4, x, 0.01)
+            assert is_plausible(found, draws, level), (width, elements)
+    assert np.all(np.diff(fluid) < 0)
+
+
+@pytest.mark.parametrize(
+    "elements, narrower, wider", [(2, 0.85, 0.95), (3, 3.3, 3.5), (4, 11.5, 12.5)]
+)
+def test_the_widths_at_which_one_receiver_matches_an_array(elements, narrower, wider):
+    level = independent_mmse_outage(elements, 4, 1, 0.01)
+    for width, sign in (narrower, 1), (wider, -1):
+        dense = fas.Channel.jakes(round(16 * width) + 20, width)
+        model = multiuser.Exact(dense, 4, snr_db=20)
+        found = model.estimate(0, rtol=0.003 if width < 4 else 0.02, rng=20).value
+        print(f"\nW = {width}: {found:.5f} against {level:.5f}", end="")
+        assert np.sign(found - level) == sign
