@@ -36,8 +36,8 @@ class BlockCorrelation(ChannelModel):
         The correlation within a block, from 0 to 1.
     floor
         An eigenvalue gets a block if it is above ``floor``·σ², or equal to it within
-        rounding, so that independent ports get one each. The authors' code uses N/100
-        for a line, so the default agrees with it at 100 ports.
+        rounding, so that independent ports get one each. The authors' code uses 1 in
+        some figures, and N/100 in others.
     sizes
         Blocks of your own, in place of the rule: the number of ports in each.
 
