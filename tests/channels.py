@@ -85,3 +85,20 @@ def slowly_fading(channel, rows, coefficient, rng):
     scatter = channel.sample(rows, rng) - channel.mean
     scatter[1:] *= np.sqrt(1 - coefficient**2)
     return channel.mean + signal.lfilter([1], [1, -coefficient], scatter, axis=0)
+
+
+def rays(rng, rows):
+    """Snapshots as a ray tracer gives them: 3 to 40 fixed rays, with random phases.
+
+    The first ray has from 0.1 to 30 times the power of the rest. Returns that many
+    rows, for a random line of 2 to 16 ports.
+    """
+    count, ports, width, k_factor = np.exp(
+        rng.uniform(np.log([3, 2, 0.25, 0.1]), np.log([40, 16, 4, 30]))
+    )
+    powers = 10 ** rng.uniform(-3, 0, round(count))
+    powers[0] = k_factor * powers[1:].sum()
+    cosines = np.cos(rng.uniform(0, np.pi, len(powers)))
+    waves = np.exp(2j * np.pi * np.outer(cosines, np.linspace(0, width, round(ports))))
+    phases = np.exp(2j * np.pi * rng.random((rows, len(powers))))
+    return phases * np.sqrt(powers / powers.sum()) @ waves

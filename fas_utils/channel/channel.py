@@ -20,17 +20,14 @@ from ..numerics.arrays import (
 )
 from ..numerics.immutable import Immutable, frozen
 from ..numerics.warn import warn
-from .artefacts import warn_of_an_offset, warn_of_normalised_rows, warn_of_stray_rows
-from .columns import warn_of_odd_columns
 from .covariance import checked_matrix, checked_mean, dense_spectrum
-from .direct_wave import phase_turns
 from .grid import CORRELATIONS, Grid, grid_spectrum
 from .line import line_spectrum
-from .misfit import warn_of_misfit
 from .modes import Modes
-from .noise import Scatter
-from .sample_size import autocorrelation_time, warn_if_too_few
-from .snapshots import checked_snapshots, moments
+from .snapshots.fit import fit_snapshots
+from .snapshots.judge import judge
+from .snapshots.noise import Scatter
+from .snapshots.table import checked_snapshots
 from .spectrum import Spectrum
 
 _SIGMA_RANGE = (1e-100, 1e100)  # powers stay within a float's range
@@ -201,31 +198,16 @@ class Channel(Immutable):
         >>> print(f"{np.mean(abs(fitted.mean) ** 2):.1f} of the power is direct")
         0.9 of the power is direct
         """
-        noise = 0.0
+        noise = None
         if noise_power is not None:
             noise = checks.number("noise_power", noise_power, 0, np.inf)
-        snapshots = checked_snapshots(gains)
-        warn_of_odd_columns(snapshots)
-        warn_of_normalised_rows(snapshots)
-        time = autocorrelation_time(snapshots)
-        turns = phase_turns(snapshots, time)
-        fitted = moments(snapshots, turns)
-        as_measured = cls(fitted.covariance, fitted.mean)
-
-        channel = as_measured
-        scatter = Scatter(fitted, snapshots)
-        if noise:
-            denoised = scatter.without(noise)
-            channel = cls(denoised.covariance, fitted.mean)
-            lowest = denoised.lowest_resolved / channel.sigma**2
-            channel._set(_spectrum=channel._spectrum.resolved_down_to(lowest))
-        warn_if_too_few(channel._modes, len(snapshots), time)
-        if noise or noise_power is None:
-            scatter.warn_of_a_floor(removed=noise)
-        warn_of_misfit(snapshots, time, as_measured.sigma, as_measured._modes)
-        warn_of_stray_rows(snapshots)
-        if np.all(turns == 1):
-            warn_of_an_offset(channel._modes)
+        fit = fit_snapshots(checked_snapshots(gains))
+        scatter = Scatter(fit)
+        covariance, lowest = scatter.without(noise) if noise else (fit.covariance, 0)
+        channel = cls(covariance, fit.mean)
+        spectrum = channel._spectrum.resolved_down_to(lowest / channel.sigma**2)
+        channel._set(_spectrum=spectrum)
+        judge(fit, scatter, noise, channel._modes)
         return channel
 
     def with_line_of_sight(self, k_factor: Number, angle_deg: Number = 90) -> "Channel":

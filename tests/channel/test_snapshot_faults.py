@@ -10,17 +10,17 @@ import warnings
 import numpy as np
 import oracles
 import pytest
-from channels import directional, slowly_fading, with_noise
+from channels import directional, exponential, slowly_fading, with_noise
 from scipy import stats
 
 import fas_utils as fas
-from fas_utils.channel.sample_size import autocorrelation_time
-from fas_utils.channel.summed_power import SummedPower
+from fas_utils.channel.snapshots.sample_size import autocorrelation_time
+from fas_utils.channel.snapshots.summed_power import SummedPower
 
 fit = fas.Channel.from_snapshots
 jakes = fas.Channel.jakes
 LINE = jakes(17, 0.93)
-FLOOR = r"too optimistic: pass noise_power=(\S+) to remove"
+FLOOR = r"too optimistic.* pass noise_power=(\S+) only if your receiver is known"
 FEW = r"only about (\d+) independent snapshots"
 
 
@@ -53,8 +53,13 @@ def test_noise_warns_and_the_power_that_it_names_removes_it(rng, truth):
 
 @pytest.mark.parametrize(
     "truth, noise_power",
-    [(LINE, 0.4), (jakes(16, 0.5).with_line_of_sight(3), 0.1)],
-    ids=["line", "direct wave"],
+    [
+        (LINE, 0.4),
+        (jakes(9, 1), 0.32),
+        (jakes(17, 4), 0.32),
+        (jakes(16, 0.5).with_line_of_sight(3), 0.1),
+    ],
+    ids=["line", "few ports", "quarter wave", "direct wave"],
 )
 def test_noise_that_is_nearly_as_strong_as_the_scatter_warns(rng, truth, noise_power):
     with pytest.warns(RuntimeWarning, match=FLOOR):
@@ -102,6 +107,7 @@ def test_the_check_allows_for_the_noise_that_was_removed(rng):
         fas.Channel.planar((4, 4), (1, 1)),
         fas.Channel.planar((5, 5), (2, 2), "plane"),
         directional(17, 2, 60, 5),
+        exponential(16, 0, 0.55, 0),
     ],
     ids=repr,
 )
@@ -189,12 +195,22 @@ def test_repeated_rows_count_once(rng):
     [
         fas.Channel(np.eye(1)).sample(30, 88),
         jakes(1, 0).with_line_of_sight(4).sample(150, 0),
+        jakes(1, 0).with_line_of_sight(4).sample(300, 0),
     ],
-    ids=["thirty rows", "a wave needs more"],
+    ids=["thirty rows", "a wave needs more", "correlated by chance"],
 )
-def test_few_rows_warn(gains):
-    with pytest.warns(RuntimeWarning, match=FEW):
+def test_few_rows_are_blamed_on_their_number(gains):
+    with pytest.warns(RuntimeWarning, match=f"^{len(gains)} rows are too few"):
         fit(gains)
+
+
+def test_a_trend_in_power_is_no_slow_fading():
+    gains = jakes(3, 1).sample(4000, 0) * np.logspace(0, -0.75, 4000)[:, None]
+    with pytest.warns(RuntimeWarning, match="dB too optimistic.*drifts") as caught:
+        fit(gains)
+    assert len(caught) == 1
+    # The running mean loses half a stretch of the 15 dB, a quarter at each end.
+    assert "drifts by 14 dB" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("direct", [0, 1.5])
@@ -234,6 +250,15 @@ def test_a_corrupt_row_is_named(rng):
         fit(gains)
 
 
+@pytest.mark.parametrize("column", [0, 1, 99])
+def test_one_corrupt_gain_is_found_in_any_column(column):
+    gains = jakes(100, 1).sample(1000, 0)
+    gains[17, column] = 12
+    with pytest.warns(RuntimeWarning) as caught:
+        fit(gains)
+    assert "look at the rows [17]" in str(caught[-1].message)
+
+
 def test_an_offset_warns_and_the_advice_removes_it(rng):
     truth = jakes(8, 0.5)
     gains = truth.sample(1000, rng) + with_noise(np.zeros(8), 0.01, rng)
@@ -248,6 +273,13 @@ def test_normalised_rows_warn(rng):
     with pytest.warns(RuntimeWarning) as caught:
         fit(gains / np.linalg.norm(gains, axis=1, keepdims=True))
     assert "every row of gains has the same power" in str(caught[0].message)
+
+
+def test_a_dead_first_port_does_not_hide_normalised_rows(rng):
+    gains = np.insert(jakes(4, 1).sample(1000, rng), 0, 0, axis=1)
+    with pytest.warns(RuntimeWarning) as caught:
+        fit(gains / np.linalg.norm(gains, axis=1, keepdims=True))
+    assert "every row of gains has the same power" in str(caught[1].message)
 
 
 PAIR = jakes(2, 0.5).sample(2000, 1)
@@ -283,6 +315,12 @@ def test_unsigned_samples_warn_and_signed_ones_do_not():
             fit(gains)
         assert re.match("each of columns 0, 1 .*unsigned", str(caught[0].message))
     assert not fit(signed).mean.any()
+
+
+def test_a_wave_that_keeps_one_column_positive_is_not_unsigned():
+    gains = (30 * jakes(8, 3.5).with_line_of_sight(20, 75.5).sample(300, 0)).round()
+    assert np.any(np.minimum(gains.real, gains.imag).min(axis=0) >= 0)
+    assert fit(gains).mean.any()  # and no warning
 
 
 @pytest.mark.parametrize("k_factor", [0, 10, 1000])

@@ -64,6 +64,23 @@ def test_one_port_has_the_likeliest_rice_law(rng):
     assert fitted.covariance[0, 0] == pytest.approx(2 * scale**2, rel=5e-3)
 
 
+@pytest.mark.filterwarnings("ignore:200 rows are too few")
+@pytest.mark.parametrize("count, scatter", [(1000, 0.3), (200, 0.7)])
+def test_a_weak_ray_does_not_take_the_place_of_the_line_of_sight(rng, count, scatter):
+    strong, weak = np.exp(2j * np.pi * np.outer([0, 0.2], range(4)))
+
+    def snapshots(rows):
+        z = (rng.normal(size=rows) + 1j * rng.normal(size=rows)) / np.sqrt(2)
+        ray = 0.03 * np.exp(2j * np.pi * rng.random(rows))
+        return np.outer(1 + scatter * z, strong) + np.outer(ray, weak)
+
+    fitted = from_snapshots(snapshots(count))
+    assert np.abs(fitted.mean - strong).max() < 4 * scatter / np.sqrt(count)
+    found = fas.Exact(fitted).threshold_db(0.01) + 20 * np.log10(fitted.sigma)
+    wanted = 20 * np.log10(np.quantile(np.abs(snapshots(400_000)).max(axis=1), 0.01))
+    assert abs(found - wanted) < 1  # without the line of sight it is 3 to 13 dB
+
+
 def test_a_weak_steady_wave_is_the_sample_mean(rng):
     gains = jakes(5, 2).with_line_of_sight(0.05, 40).sample(COUNT, rng)
     fitted = from_snapshots(gains)

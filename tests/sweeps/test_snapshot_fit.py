@@ -4,6 +4,7 @@ Run with -s to see the figures that the numerical methods quote.
 """
 
 import warnings
+from unittest import mock
 
 import channels
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import stats
 
 import fas_utils as fas
 from fas_utils.channel.channel import modes_of
+from fas_utils.channel.snapshots import direct_wave
 from fas_utils.numerics.inversion import threshold_for
 from fas_utils.tail.formula import TailFormula
 
@@ -88,6 +90,27 @@ def test_the_threshold_from_a_thousand_snapshots(kind):
 
 def test_one_or_two_ports_are_harder():
     assert rms_error_db("wandering", (1, 2)) < 2 * AIM_DB
+
+
+@pytest.mark.parametrize("rows", [200, 1000])
+def test_a_ray_tracers_channels(rows):
+    """Each is fitted as it is, and from all the modes alone, as a baseline."""
+    rng = np.random.default_rng([*b"rays", rows])
+    errors, baseline, quiet = [], [], []
+    for _ in range(CASES):
+        gains = channels.rays(rng, 100_000)
+        true_db = 20 * np.log10(np.quantile(np.abs(gains).max(axis=1), 0.01))
+        fitted, has_warned = fit(gains[:rows])
+        with mock.patch.object(direct_wave, "_STRONGEST_FEW", ()):
+            of_all_modes, _ = fit(gains[:rows])
+        for found, channel in (errors, fitted), (baseline, of_all_modes):
+            peaks = fas.Exact(channel).sample(100_000, rng)
+            found.append(20 * np.log10(np.quantile(peaks, 0.01)) - true_db)
+        if not has_warned:
+            quiet.append(errors[-1])
+    print(f"{rows} rows: {summary(errors)}; with no warning: {summary(quiet)}")
+    print(f"from all the modes alone: {summary(baseline)}")
+    assert np.sum(np.square(errors)) < np.sum(np.square(baseline))
 
 
 @pytest.mark.parametrize(
@@ -178,6 +201,14 @@ def test_clean_data_seldom_warn(kind):
         alarms += fit(gains)[1]
     print(f"{kind}: {alarms} warnings in 300")
     assert alarms <= 6  # a grid can have a true floor
+
+
+def test_whole_numbers_seldom_warn():
+    rng = np.random.default_rng([*b"whole"])
+    lines = (random_line(rng, has_wave=True) for _ in range(300))
+    alarms = sum(fit((3000 * line.sample(1000, rng)).round())[1] for line in lines)
+    print(f"whole numbers: {alarms} warnings in 300")
+    assert alarms <= 6  # a strong wave can keep every sample positive
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ strongest port does, and needs only the eigenvalues.
 import numpy as np
 from scipy import optimize
 
-from ..numerics.arrays import Array, RealOrComplex, squared
-from .modes import Modes
+from ...numerics.arrays import Array, RealOrComplex, squared
+from ..modes import Modes
 
 _LOG_TILTS = (-20, 120)  # for a summed power of 1
 _TILTS_TRIED = 561  # each gives a true bound; these are 28% apart

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from ..numerics.arrays import BLOCK, Array, ComplexArray, row_powers, slices, squared
-from ..numerics.warn import warn
-from .modes import Modes
-from .sample_size import some_columns
+from ...numerics.arrays import BLOCK, Array, ComplexArray, row_powers, slices, squared
+from ...numerics.warn import warn
+from ..modes import Modes
+from .sample_size import combs
 from .summed_power import SummedPower
 
 _EVEN = 0.01  # of the spread in a port's power; fading leaves the sum far more
@@ -21,8 +21,8 @@ _HARMLESS_DB = 1
 
 def warn_of_normalised_rows(gains: ComplexArray) -> None:
     sums = row_powers(gains)
-    of_one_port = squared(gains[:, 0]) / sums.max()
-    if np.std(sums / sums.max()) + _EVEN * _ROUNDING < _EVEN * of_one_port.std():
+    of_ports = np.mean([np.std(squared(column) / sums.max()) for column in gains.T])
+    if np.std(sums / sums.max()) + _EVEN * _ROUNDING < _EVEN * of_ports:
         warn(
             "every row of gains has the same power, as after normalising each packet, "
             "and that hides the fades: pass the gains as they were received"
@@ -31,9 +31,9 @@ def warn_of_normalised_rows(gains: ComplexArray) -> None:
 
 def warn_of_stray_rows(gains: ComplexArray) -> None:
     """One corrupt packet is enough to invent weak modes, and those set the tail."""
-    some = some_columns(gains)
-    distances = _mahalanobis_squared(some)
-    by_chance = special.gammainccinv(some.shape[1], _CHANCE_OF_AN_OUTLIER / len(some))
+    distances = np.max([_mahalanobis_squared(each) for each in combs(gains)], axis=0)
+    columns = combs(gains)[0].shape[1]
+    by_chance = special.gammainccinv(columns, _CHANCE_OF_AN_OUTLIER / len(gains))
     strays = np.flatnonzero(distances > _FAR_OUT * by_chance)
     if strays.size:
         warn(
@@ -48,8 +48,8 @@ def warn_of_an_offset(fit: Modes) -> None:
     if squared(fit.mean).mean() > _WEAK_MEAN * fit.scatter:
         return
     without = fit._replace(mean=np.zeros(fit.ports))
-    gap_db = _threshold_db(fit) - _threshold_db(without)
-    if gap_db > _HARMLESS_DB:
+    with_db = SummedPower.of(fit).threshold_db(_JUDGED_OUTAGE)
+    if with_db - SummedPower.of(without).threshold_db(_JUDGED_OUTAGE) > _HARMLESS_DB:
         warn(
             "a weak steady mean decides the tail, as a receiver's DC offset or leakage "
             "does, which can make it too optimistic: unless it is a line of "
@@ -71,7 +71,3 @@ def _mahalanobis_squared(gains: ComplexArray) -> Array:
     whitener = vectors / np.sqrt(values + _ROUNDING)
     whitened = [row_powers(gains[block] @ whitener) for block in blocks]
     return scales**2 * np.concatenate(whitened)
-
-
-def _threshold_db(fit: Modes) -> float:
-    return SummedPower.of(fit).threshold_db(_JUDGED_OUTAGE)

@@ -4,13 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..numerics.arrays import Array, ComplexArray
-from ..numerics.warn import warn
+from ...numerics.arrays import Array, ComplexArray
+from ...numerics.warn import warn
 
 _ROUNDING = 1e-6  # of a column's amplitude; single precision leaves less
 _FAR = 10  # a factor in power, between a real column and the complex ones
 _TOO_STEADY = 0.2  # of the complex columns' spread in amplitude
-_NEAR_THE_DIAGONAL = 0.2  # radians; an offset adds the same to both parts
 _MOST_NAMED = 8
 
 _LEAVE_OUT = "leave it out if it is no port, as np.delete(gains, columns, axis=1) does"
@@ -31,7 +30,9 @@ def warn_of_odd_columns(gains: ComplexArray) -> None:
     spreads = np.array([np.abs(column).std() for column in gains.T])
     spreads /= np.sqrt(np.where(powers > 0, powers, 1))
     is_real = np.array([_is_negligible(column.imag, column) for column in gains.T])
-    is_unsigned = np.array([_is_unsigned(column) for column in gains.T]) & ~is_real
+    is_whole = np.array([np.all(each == each.round()) for each in gains.T]) & ~is_real
+    # One negative sample shows that the receiver has signs.
+    has_signs = any(min(z.real.min(), z.imag.min()) < 0 for z in gains.T[is_whole])
 
     def is_like_a_port(index: int) -> bool:
         """A port is real if its own phase served as the reference."""
@@ -51,9 +52,7 @@ def warn_of_odd_columns(gains: ComplexArray) -> None:
             faults[_CONSTANT].append(index)
         elif is_real[index] and not is_like_a_port(index):
             faults[_REAL].append(index)
-        elif is_unsigned[index] and (
-            np.all(is_unsigned | is_real) or _is_diagonal(column.mean())
-        ):
+        elif is_whole[index] and not has_signs:
             faults[_UNSIGNED].append(index)
     for fault, indices in faults.items():
         warn(f"{_named(indices)} of gains {fault}")
@@ -61,15 +60,6 @@ def warn_of_odd_columns(gains: ComplexArray) -> None:
 
 def _is_negligible(part: Array | ComplexArray, column: ComplexArray) -> bool:
     return bool(np.abs(part).max() <= _ROUNDING * np.abs(column).max())
-
-
-def _is_unsigned(column: ComplexArray) -> bool:
-    parts = np.stack([column.real, column.imag])
-    return bool(np.all(parts >= 0) and np.all(parts == parts.round()))
-
-
-def _is_diagonal(mean: complex) -> bool:
-    return bool(abs(np.angle(mean) - np.pi / 4) < _NEAR_THE_DIAGONAL)
 
 
 def _named(indices: list[int]) -> str:

@@ -4,14 +4,14 @@ Noise adds its power to every eigenvalue. So it invents weak modes, which set th
 In a sample, its own eigenvalues spread out by the Marchenko–Pastur law.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..numerics.arrays import Array, ComplexArray
-from ..numerics.warn import warn
+from ...numerics.arrays import Array, ComplexArray
+from ...numerics.warn import warn
+from .fit import Fit
 from .sample_size import autocorrelation_time
-from .snapshots import Moments
 from .summed_power import SummedPower
 
 # In units of Tracy and Widom's scale: noise passes its edge by this once in 10,000.
@@ -20,10 +20,8 @@ _SURE = 3  # standard errors
 _FELT_ABOVE = 2.5  # times its power at a port; below that a lost mode can cost many dB
 _ROUNDING = 1e-13  # of the largest eigenvalue
 _FEWEST_IN_A_FLOOR = 3
-# Sparse ports on Jakes's line have a true floor, at 0.32 of their power or more.
-_HIGHEST_FLOOR = 0.25
-_WIDE = 2 / 3  # of the modes; a true floor that holds so many is higher still
-_HIGHEST_WIDE_FLOOR = 0.5
+_STRONG_PORT = 1.5  # times the floor
+_WELL_ABOVE = 5  # a factor; sparse ports have a true floor, but nearer the other modes
 # Ports differ in noise by a decibel or two, which is like the spread of so few rows.
 _UNEVEN_AS_FROM = 300
 _JUDGED_OUTAGE = 1e-6
@@ -32,40 +30,35 @@ _SAME_POWER = 1.05  # a factor; weak modes lift a floor by a few per cent
 _SLACK_OF_A_GIVEN_POWER = 1.25  # a factor; 1 dB too much does little harm
 
 
-class Denoised(NamedTuple):
-    covariance: ComplexArray
-    lowest_resolved: float  # below this power, a mode that the noise hid may matter
-
-
 class Scatter:
     """The eigenvalues of the fitted covariance, for the ports that vary."""
 
-    def __init__(self, fitted: Moments, gains: ComplexArray) -> None:
-        powers = fitted.covariance.diagonal().real
+    def __init__(self, fit: Fit) -> None:
+        powers = fit.covariance.diagonal().real
         self._ports = np.flatnonzero(powers > _ROUNDING * powers.max())
         self._powers = powers[self._ports]
-        self._fitted = fitted
-        block = fitted.covariance[np.ix_(self._ports, self._ports)]
+        self._fit = fit
+        block = fit.covariance[np.ix_(self._ports, self._ports)]
         values, self._vectors = np.linalg.eigh(block)
         self._values = np.where(values > _ROUNDING * values.max(initial=0), values, 0)
-        self._mean = self._vectors.conj().T @ fitted.mean[self._ports]
-        self._snapshots = self._independent_draws_of_noise(gains)
+        self._mean = self._vectors.conj().T @ fit.mean[self._ports]
+        self._snapshots = self._independent_draws_of_noise(fit.gains)
 
-    def without(self, noise: float) -> Denoised:
+    def without(self, noise: float) -> tuple[ComplexArray, float]:
+        """The covariance, and the power below which a mode that is lost may matter."""
         values = self._signal(noise)
         if not values.any():
             raise ValueError(
                 f"noise_power leaves no signal that fades, got {noise:g}: it is in the "
                 "units of |gains|², and the ports' mean variance is "
-                f"{self._fitted.covariance.diagonal().real.mean():.3g}"
+                f"{self._fit.covariance.diagonal().real.mean():.3g}"
             )
-        self._warn_if_overstated(noise)
-        covariance = np.zeros_like(self._fitted.covariance)
+        covariance = np.zeros_like(self._fit.covariance)
         block = (self._vectors * values) @ self._vectors.conj().T
         covariance[np.ix_(self._ports, self._ports)] = block
         ports = len(values)
         hidden = noise * (self._edge(ports) - 1) / ports  # at each port, on average
-        return Denoised(covariance, _FELT_ABOVE * hidden)
+        return covariance, _FELT_ABOVE * hidden
 
     def warn_of_a_floor(self, removed: float) -> None:
         floor = self._floor(self._snapshots)
@@ -79,8 +72,9 @@ class Scatter:
             side = "optimistic" if gap_db > 0 else "pessimistic"
             warn(
                 "the weakest modes form a floor, as measurement noise does, which can "
-                f"make the tail too {side}: pass noise_power={floor:.3g} to remove "
-                "it if your receiver has that much noise, or 0 if it is the channel's"
+                f"make the tail too {side}. A channel can have such a floor too, so "
+                f"pass noise_power={floor:.3g} only if your receiver is known to have "
+                "that much noise, and otherwise 0"
             )
 
     def _independent_draws_of_noise(self, gains: ComplexArray) -> float:
@@ -120,13 +114,13 @@ class Scatter:
             return 0.0
         floor = float(values[:count].mean())
         # Independent ports have no more strong ones than there are strong modes.
-        is_wide = count >= _WIDE * len(values)
-        highest = _HIGHEST_WIDE_FLOOR if is_wide else _HIGHEST_FLOOR
-        highest *= self._lower_edge
-        strong_ports = np.count_nonzero(highest * self._powers > floor)
-        return floor if strong_ports > len(values) - count else 0.0
+        strong_ports = np.count_nonzero(self._powers > _STRONG_PORT * floor)
+        if not strong_ports > len(values) - count > 0:
+            return 0.0
+        signal = max(values.mean(), np.median(values[count:]))
+        return floor if signal > _WELL_ABOVE * floor else 0.0
 
-    def _warn_if_overstated(self, noise: float) -> None:
+    def warn_if_overstated(self, noise: float) -> None:
         weakest = self._values[self._values > 0][0]
         lowest = self._lower_edge * (1 - _SURE / np.sqrt(self._snapshots))
         if weakest * _SLACK_OF_A_GIVEN_POWER < noise * lowest:

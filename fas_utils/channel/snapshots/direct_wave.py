@@ -14,14 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..numerics import progress
-from ..numerics.arrays import TINY, Array, ComplexArray, row_powers, squared
-from .sample_size import autocorrelation_time, some_columns
+from ...numerics import progress
+from ...numerics.arrays import TINY, Array, ComplexArray, row_powers, squared
+from .sample_size import combs, time_and_drift
 
 _MOST_SEARCHED = 20_000  # snapshots; the moments are still taken over all of them
 _SNAPSHOTS_FOR_A_MODE = 10  # with fewer, some mix of the modes looks steady by chance
 _WEAKEST_MODE = 1e-5  # in amplitude; a hundred times the rounding of complex64
 _LARGEST_SHARE = 1 - 1e-9  # s is 1 for a wave that no scatter can cancel
+# Among all the modes, a weak ray of constant size is the likeliest wave.
+_STRONGEST_FEW = (1, 2, 3, 5)
 
 _STARTING_MODES = 6
 _STARTING_SIZE = 0.8  # of m
@@ -41,8 +43,8 @@ class Wave(NamedTuple):
     evidence: float  # its log likelihood over that of no wave, whatever the phases
 
 
-def phase_turns(gains: ComplexArray, time: float) -> ComplexArray:
-    """For each snapshot, the expected value of exp(-jθ).
+def candidate_turns(gains: ComplexArray, time: float) -> list[ComplexArray]:
+    """Each snapshot's expected exp(-jθ), from all the modes and from the strongest few.
 
     That is 1 throughout if the phase is steady, and 0 if there is no direct wave.
     ``time`` is the autocorrelation time of the powers, in rows.
@@ -51,8 +53,16 @@ def phase_turns(gains: ComplexArray, time: float) -> ComplexArray:
     share = len(searched) / len(gains)  # a subset is less correlated
     whitener = _whitener(searched, 1 + (time - 1) * share)
     # Weak modes count as much as strong ones here, and smoothed noise is slower.
-    time = max(time, autocorrelation_time(gains @ some_columns(whitener)))
+    time = max(time, time_and_drift(gains @ combs(whitener)[0])[0])
     time = 1 + (time - 1) * share
+    modes = whitener.shape[1]
+    counts = modes, *(few for few in _STRONGEST_FEW if few < modes)
+    return [_phase_turns(gains, searched, whitener[:, :n], time) for n in counts]
+
+
+def _phase_turns(
+    gains: ComplexArray, searched: ComplexArray, whitener: ComplexArray, time: float
+) -> ComplexArray:
     white = searched @ whitener
     steady = _wave(white, white.mean(axis=0))
     wandering = _likeliest_wave(white)

@@ -1,22 +1,15 @@
-"""Accept a user's measured gains, and take their mean and covariance."""
-
-from typing import NamedTuple
+"""Accept a user's measured gains, or say what is wrong with them."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics import checks
-from ..numerics.arrays import BLOCK, ComplexArray, RealOrComplex, slices, squared
-from ..numerics.warn import warn
+from ...numerics import checks
+from ...numerics.arrays import ComplexArray, RealOrComplex
+from ...numerics.warn import warn
 
 _FEWEST_SNAPSHOTS = 30  # with these a port's power is good to 0.8 dB
 _FEWEST_FOR_EACH_PORT = 2
 _LARGEST_GAIN_RANGE = (1e-99, 1e99)  # powers stay within a float's range
-
-
-class Moments(NamedTuple):
-    covariance: ComplexArray
-    mean: ComplexArray
 
 
 def checked_snapshots(gains: ArrayLike) -> ComplexArray:
@@ -33,24 +26,6 @@ def checked_snapshots(gains: ArrayLike) -> ComplexArray:
             "decibels have no phase, and the fit needs the phases between the ports"
         )
     return _without_lost_rows(array)
-
-
-def moments(gains: ComplexArray, turns: ComplexArray) -> Moments:
-    """``turns`` has the expected value of the factor that undoes each row's phase.
-
-    The covariance is mean(g g*) less the mean's outer product. That difference would
-    cancel under a strong direct wave, so it is summed as two positive parts.
-    """
-    count, ports = gains.shape
-    mean = turns @ gains / count
-    doubts = np.sqrt(np.maximum(1 - squared(turns), 0))
-    covariance = np.zeros((ports, ports), complex)
-    for block in slices(count, BLOCK):
-        about_the_mean = turns[block, None] * gains[block] - mean
-        of_unknown_phase = doubts[block, None] * gains[block]
-        for part in about_the_mean, of_unknown_phase:
-            covariance += part.T @ part.conj() / count
-    return Moments(covariance, mean)
 
 
 def _require_a_table(shape: tuple[int, ...]) -> None:

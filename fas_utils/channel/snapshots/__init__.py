@@ -1,0 +1,1 @@
+"""``Channel.from_snapshots``: ``fit`` makes a record, and ``judge`` warns of it."""
