@@ -1,6 +1,7 @@
 """The fading channel: N correlated complex Gaussian gains."""
 
 import math
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +37,14 @@ _LARGEST_K_FACTOR = 1e6
 _GAINS_AT_A_TIME = 16 * BLOCK
 
 
+class Kind(Enum):
+    """What is known of a channel's ports. All but a matrix have equal powers."""
+
+    LINE = "evenly spaced on a line, with Jakes's correlation"
+    GRID = "evenly spaced on a rectangle"
+    MATRIX = "only the covariance and the mean"
+
+
 class Channel(Immutable):
     r"""Gaussian fading at N ports, :math:`\mathbf g \sim \mathcal{CN}(\mu, \Sigma)`.
 
@@ -60,8 +69,9 @@ class Channel(Immutable):
     """The root of the ports' mean power, scattered and direct. It marks 0 dB."""
     width: Any
     """W in wavelengths. A float for a line, a pair for a grid, or else None."""
+    _kind: Kind
     _spectrum: Spectrum
-    _grid: Grid  # where the ports are, unless the width is None
+    _layout: Grid  # where the ports are; a matrix has none
     _k_factor = 0.0
     _angle_deg = 90.0
 
@@ -76,6 +86,7 @@ class Channel(Immutable):
             ports=len(matrix),
             sigma=math.sqrt(power),
             width=None,
+            _kind=Kind.MATRIX,
             mean=vector,
             covariance=(matrix + matrix.conj().T) / 2,
             _spectrum=dense_spectrum(matrix, power),
@@ -107,7 +118,7 @@ class Channel(Immutable):
         width = checks.number("width", width, 0, checks.MAX_WIDTH)
         sigma = checks.number("sigma", sigma, *_SIGMA_RANGE)
         line = Grid(ports, 1, width, 0.0, "plane")
-        return cls._on_grid(line, width, sigma, line_spectrum(ports, width))
+        return cls._laid_out(Kind.LINE, line, width, sigma, line_spectrum(ports, width))
 
     @classmethod
     @progress.working("Channel.planar")
@@ -154,7 +165,8 @@ class Channel(Immutable):
                 f"scattering must be 'sphere' or 'plane', got {scattering!r}"
             )
         grid = Grid(rows, columns, length, breadth, str(scattering))
-        return cls._on_grid(grid, (length, breadth), sigma, grid_spectrum(grid))
+        sides = (length, breadth)
+        return cls._laid_out(Kind.GRID, grid, sides, sigma, grid_spectrum(grid))
 
     @classmethod
     @progress.working("Channel.from_snapshots")
@@ -222,27 +234,30 @@ class Channel(Immutable):
         """
         k_factor = checks.number("k_factor", k_factor, 0, _LARGEST_K_FACTOR)
         angle_deg = checks.number("angle_deg", angle_deg, -360, 360)
-        if self.width is None:
+        if self._kind is Kind.MATRIX:
             raise ValueError(
                 "with_line_of_sight needs the ports' positions, and a channel made "
                 "from a covariance has none: use Channel(covariance, mean=...)"
             )
         spectrum = self._spectrum.scaled((1 + self._k_factor) / (1 + k_factor))
-        channel = self._on_grid(self._grid, self.width, self.sigma, spectrum)
+        channel = self._laid_out(
+            self._kind, self._layout, self.width, self.sigma, spectrum
+        )
         channel._set(_k_factor=k_factor, _angle_deg=angle_deg)
         return channel
 
     @classmethod
-    def _on_grid(
-        cls, grid: Grid, width: Any, sigma: float, spectrum: Spectrum
+    def _laid_out(
+        cls, kind: Kind, layout: Grid, width: Any, sigma: float, spectrum: Spectrum
     ) -> "Channel":
         """Skips ``__init__``, since the matrix may be too large to hold."""
         channel = cls.__new__(cls)
         channel._set(
-            ports=grid.rows * grid.columns,
+            ports=len(spectrum.vectors),
             sigma=sigma,
             width=width,
-            _grid=grid,
+            _kind=kind,
+            _layout=layout,
             _spectrum=spectrum,
         )
         return channel
@@ -254,7 +269,7 @@ class Channel(Immutable):
             return frozen(np.zeros(self.ports))
         amplitude = self.sigma * np.sqrt(self._k_factor / (1 + self._k_factor))
         phases = (
-            2 * np.pi * self._grid.positions() * np.cos(np.radians(self._angle_deg))
+            2 * np.pi * self._layout.positions() * np.cos(np.radians(self._angle_deg))
         )
         return frozen(amplitude * np.exp(1j * phases))
 
@@ -263,7 +278,7 @@ class Channel(Immutable):
         """The covariance matrix, of shape (N, N), for N up to 5,000."""
         checks.dense_fits("covariance", self.ports)
         scattered_power = self.sigma**2 / (1 + self._k_factor)
-        return frozen(scattered_power * self._grid.correlation())
+        return frozen(scattered_power * self._layout.correlation())
 
     @cached_property
     def eigenvalues(self) -> Array:
@@ -327,13 +342,13 @@ class Channel(Immutable):
         return self._spectrum.modes(self.mean / self.sigma)
 
     def __repr__(self) -> str:
-        if self.width is None:
+        if self._kind is Kind.MATRIX:
             mean = ", mean=<vector>" if self.mean.any() else ""
             return f"Channel(<{self.ports} × {self.ports} covariance>{mean})"
-        if isinstance(self.width, tuple):
+        if self._kind is Kind.GRID:
             text = (
-                f"Channel.planar(ports={self._grid.rows, self._grid.columns}, "
-                f"width={self.width}, scattering={self._grid.scattering!r}, "
+                f"Channel.planar(ports={self._layout.rows, self._layout.columns}, "
+                f"width={self.width}, scattering={self._layout.scattering!r}, "
             )
         else:
             text = f"Channel.jakes(ports={self.ports}, width={self.width}, "
@@ -348,6 +363,10 @@ class Channel(Immutable):
 def modes_of(channel: Channel) -> Modes:
     """For the models. Users get the eigenvalues and eigenvectors instead."""
     return channel._modes
+
+
+def kind_of(channel: Channel) -> Kind:
+    return channel._kind
 
 
 def spectrum_of(channel: Channel) -> Spectrum:

@@ -4,7 +4,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from ..channel.channel import Channel, modes_of
+from ..channel.channel import Channel, Kind, kind_of, modes_of
 from ..channel.covariance import SIX_DIGITS
 from ..channel.modes import Modes
 from ..numerics import checks
@@ -35,7 +35,7 @@ class ChannelModel(Model):
             self._refuse("a mean (a line of sight)")
 
     def _require_equal_powers(self) -> None:
-        if self.channel.width is not None:  # a line or a grid has them
+        if kind_of(self.channel) is not Kind.MATRIX:
             return
         powers = np.diag(self.channel.covariance).real
         if np.ptp(powers) > SIX_DIGITS * powers.mean():

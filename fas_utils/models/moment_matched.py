@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..channel.channel import Kind, kind_of
 from ..channel.support import Support, fading_ports, support_of_peak
 from ..numerics.arrays import Array
 from ..numerics.inversion import threshold_for
@@ -68,7 +69,8 @@ class MomentMatched(ChannelModel):
 
     def _is_measured(self, decibels: Array) -> bool:
         """Whether sweeps found the error small here, so that it needs no check."""
-        return self.channel.width is not None and not self._modes.has_mean
+        is_even = kind_of(self.channel) in {Kind.LINE, Kind.GRID}
+        return is_even and not self._modes.has_mean
 
     @cached_property
     def _formula(self) -> TailFormula:

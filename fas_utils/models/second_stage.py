@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..channel.channel import Channel
+from ..channel.channel import Channel, Kind, kind_of
 from ..numerics import checks
 from ..numerics.arrays import Array, Number, blockwise
 from ..numerics.decibels import to_power
@@ -73,7 +73,7 @@ class SecondStage(ChannelModel):
         super().__init__(channel)
         self._require_no_mean()
         self._require_equal_powers()
-        is_line = isinstance(channel.width, float)
+        is_line = kind_of(channel) is Kind.LINE
         if not is_line and (rank is None or repeats is None):
             raise ValueError(
                 "rank and repeats must both be given, because their defaults are for a "

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..channel.channel import Kind, kind_of
 from ..models import moment_matched as one_user
 from ..numerics.arrays import Array
 from ..numerics.decibels import to_power
@@ -50,7 +51,7 @@ class MomentMatched(SharedBand, one_user.MomentMatched):
         return decibels
 
     def _is_measured(self, decibels: Array) -> bool:
-        is_line = isinstance(self.channel.width, float)
+        is_line = kind_of(self.channel) is Kind.LINE
         return is_line and self.users > 2 and decibels[-1] <= _HIGHEST_MEASURED_DB
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channel.channel import Channel, modes_of
+from ..channel.channel import Channel, Kind, kind_of, modes_of
 from ..channel.covariance import SIX_DIGITS, without_rounding
 from ..channel.modes import Modes
 from ..channel.support import NO_SCATTER, Support, fading_ports
@@ -42,7 +42,7 @@ class SharedBand(ChannelModel):
         users = _checked_users(users)
         snr_db = _checked_snr(snr_db)
         noise = 0.0 if snr_db is None else to_power(-snr_db)
-        if channel.width is None:
+        if kind_of(channel) is Kind.MATRIX:
             self._set(_modes=_evenly_resolved(channel, noise))
         link = Link(fading_ports(self._modes), users - 1, noise)
         if noise < _FAINT and link.modes.ports < _live_ports(channel):
@@ -83,7 +83,7 @@ def _evenly_resolved(channel: Channel, noise: float) -> Modes:
 
 
 def _live_ports(channel: Channel) -> int:
-    if channel.width is not None:
+    if kind_of(channel) is not Kind.MATRIX:
         return channel.ports
     return int(np.count_nonzero(np.diag(channel.covariance)))
 
