@@ -22,9 +22,10 @@ from ..numerics.arrays import (
 from ..numerics.immutable import Immutable, frozen
 from ..numerics.warn import warn
 from .covariance import checked_matrix, checked_mean, dense_spectrum
-from .grid import CORRELATIONS, Grid, grid_spectrum
+from .grid import Grid, checked_scattering, grid_spectrum
 from .line import line_spectrum
 from .modes import Modes
+from .points import Points, checked_coordinates
 from .snapshots.fit import fit_snapshots
 from .snapshots.judge import judge
 from .snapshots.noise import Scatter
@@ -42,11 +43,17 @@ class Kind(Enum):
 
     LINE = "evenly spaced on a line, with Jakes's correlation"
     GRID = "evenly spaced on a rectangle"
+    POINTS = "at any other known positions"
     MATRIX = "only the covariance and the mean"
 
 
 class Channel(Immutable):
     r"""Gaussian fading at N ports, :math:`\mathbf g \sim \mathcal{CN}(\mu, \Sigma)`.
+
+    **A loss does not show in the outage.** Thresholds and SNRs are relative to the
+    channel's own mean power, so ``Channel(0.1 * J)`` has the outage of ``Channel(J)``.
+    To compare channels at one transmit power, add ``20 * log10(channel.sigma)`` to
+    what ``threshold_db`` returns, and to the ``snr_db`` that you pass.
 
     Parameters
     ----------
@@ -68,10 +75,10 @@ class Channel(Immutable):
     sigma: float
     """The root of the ports' mean power, scattered and direct. It marks 0 dB."""
     width: Any
-    """W in wavelengths. A float for a line, a pair for a grid, or else None."""
+    """W in wavelengths. A float for an even line, a pair for a grid, or else None."""
     _kind: Kind
     _spectrum: Spectrum
-    _layout: Grid  # where the ports are; a matrix has none
+    _layout: Grid | Points  # where the ports are; a matrix has none
     _k_factor = 0.0
     _angle_deg = 90.0
 
@@ -160,13 +167,40 @@ class Channel(Immutable):
             for side in checks.pair("width", width)
         )
         sigma = checks.number("sigma", sigma, *_SIGMA_RANGE)
-        if not (isinstance(scattering, str) and scattering in CORRELATIONS):
-            raise ValueError(
-                f"scattering must be 'sphere' or 'plane', got {scattering!r}"
-            )
-        grid = Grid(rows, columns, length, breadth, str(scattering))
+        grid = Grid(rows, columns, length, breadth, checked_scattering(scattering))
         sides = (length, breadth)
         return cls._laid_out(Kind.GRID, grid, sides, sigma, grid_spectrum(grid))
+
+    @classmethod
+    @progress.working("Channel.from_positions")
+    def from_positions(
+        cls, positions: ArrayLike, scattering: str = "plane", sigma: Number = 1.0
+    ) -> "Channel":
+        r"""Ports anywhere on a line, in a plane or in space.
+
+        Parameters
+        ----------
+        positions
+            In wavelengths, of shape (N,), (N, 2) or (N, 3), with N up to 5,000. The
+            first index is always the port: ``[0, 1]`` is two ports on a line, and
+            ``[[0, 1]]`` is one in a plane. They may coincide, and keep their order.
+        scattering
+            As for :meth:`planar`, but with the default of :meth:`jakes`. The waves of
+            ``"plane"`` travel in the plane of the first two axes. So the third, the
+            height, does not count: ports above one another have the same scatter.
+        sigma
+            As for :meth:`jakes`.
+
+        Examples
+        --------
+        >>> Channel.from_positions([0, 0.25, 1]).covariance[0].round(3)
+        array([1.   , 0.472, 0.22 ])
+        """
+        points = Points(checked_coordinates(positions), checked_scattering(scattering))
+        sigma = checks.number("sigma", sigma, *_SIGMA_RANGE)
+        width = points.jakes_width()
+        kind = Kind.POINTS if width is None else Kind.LINE
+        return cls._laid_out(kind, points, width, sigma, points.spectrum())
 
     @classmethod
     @progress.working("Channel.from_snapshots")
@@ -225,8 +259,10 @@ class Channel(Immutable):
     def with_line_of_sight(self, k_factor: Number, angle_deg: Number = 90) -> "Channel":
         r"""A channel of the same total power, of which a share K/(K + 1) is one wave.
 
-        At a port s wavelengths along the first axis, that wave has the phase
-        :math:`2\pi s\cos(\text{angle})`, so 90° is broadside. ``k_factor`` is the
+        At a port s wavelengths along the first axis and h along the third, that wave
+        has the phase :math:`2\pi(s\cos\text{angle} + h\sin\text{angle})`. So 90° is
+        broadside to a line or a flat layout, and the wave is always at right angles to
+        the second axis: for another azimuth, rotate the positions. ``k_factor`` is the
         Rician K-factor, linear, from 0 to 1e6. An earlier line of sight is replaced.
 
         >>> Channel.jakes(2, 0.25).with_line_of_sight(3, angle_deg=60).mean.round(3)
@@ -248,7 +284,12 @@ class Channel(Immutable):
 
     @classmethod
     def _laid_out(
-        cls, kind: Kind, layout: Grid, width: Any, sigma: float, spectrum: Spectrum
+        cls,
+        kind: Kind,
+        layout: Grid | Points,
+        width: Any,
+        sigma: float,
+        spectrum: Spectrum,
     ) -> "Channel":
         """Skips ``__init__``, since the matrix may be too large to hold."""
         channel = cls.__new__(cls)
@@ -268,9 +309,7 @@ class Channel(Immutable):
         if not self._k_factor:
             return frozen(np.zeros(self.ports))
         amplitude = self.sigma * np.sqrt(self._k_factor / (1 + self._k_factor))
-        phases = (
-            2 * np.pi * self._layout.positions() * np.cos(np.radians(self._angle_deg))
-        )
+        phases = 2 * np.pi * self._layout.projections(np.radians(self._angle_deg))
         return frozen(amplitude * np.exp(1j * phases))
 
     @cached_property
@@ -345,7 +384,12 @@ class Channel(Immutable):
         if self._kind is Kind.MATRIX:
             mean = ", mean=<vector>" if self.mean.any() else ""
             return f"Channel(<{self.ports} × {self.ports} covariance>{mean})"
-        if self._kind is Kind.GRID:
+        if isinstance(self._layout, Points):
+            text = (
+                f"Channel.from_positions(<{self.ports} ports>, "
+                f"scattering={self._layout.scattering!r}, "
+            )
+        elif self._kind is Kind.GRID:
             text = (
                 f"Channel.planar(ports={self._layout.rows, self._layout.columns}, "
                 f"width={self.width}, scattering={self._layout.scattering!r}, "

@@ -33,9 +33,10 @@ class Grid(NamedTuple):
     breadth: float
     scattering: str
 
-    def positions(self) -> Array:
-        """Each port's place along the first axis."""
-        return np.repeat(np.linspace(0, self.length, self.rows), self.columns)
+    def projections(self, angle: float) -> Array:
+        """Each port's place along a direction at this angle to the first axis."""
+        along = np.linspace(0, self.length, self.rows)
+        return np.repeat(along, self.columns) * np.cos(angle)
 
     def correlation_by_lag(self) -> Array:
         """Entry (a, b) is the correlation of ports a rows and b columns apart."""
@@ -49,6 +50,12 @@ class Grid(NamedTuple):
         column_lags = linalg.toeplitz(np.arange(self.columns))[None, :, None, :]
         by_pair = self.correlation_by_lag()[row_lags, column_lags]
         return by_pair.reshape(self.rows * self.columns, -1)
+
+
+def checked_scattering(scattering: str) -> str:
+    if not (isinstance(scattering, str) and scattering in CORRELATIONS):
+        raise ValueError(f"scattering must be 'sphere' or 'plane', got {scattering!r}")
+    return str(scattering)
 
 
 def grid_spectrum(grid: Grid) -> Spectrum:
