@@ -32,6 +32,7 @@ from .models.fixed_antennas import Independent, MaximalRatio
 from .models.imperfect_csi import ImperfectCSI
 from .models.model import Model
 from .models.moment_matched import MomentMatched
+from .models.rates import ergodic_rate, error_rate
 from .models.reference_port import ReferencePort
 from .models.second_stage import SecondStage
 from .models.upper_bound import UpperBound
@@ -54,6 +55,8 @@ __all__ = [
     "SecondStage",
     "Sizing",
     "UpperBound",
+    "ergodic_rate",
+    "error_rate",
     "fewest_ports",
     "log_marcum_p",
     "marcum_q",

@@ -6,7 +6,7 @@ with the thresholds at which there is nothing to compute.
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,15 @@ from ..numerics.inversion import threshold_for
 
 _NEAREST_TO_ONE = 1 - 1e-9  # beyond it an outage has too few digits to be inverted
 _NO_PROBABILITY = 0.2  # rounding and sampling cannot take log P this far above 0
+_ADVICE = "for a formula of your own, use Model.from_function in place of a subclass"
+
+
+class Scale(NamedTuple):
+    """How to integrate a model's curve."""
+
+    typical_db: float = 0.0  # a threshold that is cheap to compute
+    step_db: float = 4.0  # the outage cannot go out of reach in one such step
+    rtol: float = 1e-7  # well within the curve's own accuracy
 
 
 class Model(Immutable):
@@ -32,9 +41,32 @@ class Model(Immutable):
     _sigma = 1.0  # the amplitude that marks 0 dB
     _shown: tuple[str, ...] = ()  # the attributes in its repr
 
+    @staticmethod
+    def from_function(function: Callable[[Any], Any]) -> "Model":
+        """A model from a formula of your own, with all the methods of any other.
+
+        ``function(x)`` is the outage at the power ratio x, which is not in dB. It may
+        be written for a number or for an array, and is given one x at a time. If a
+        value is no probability, or the curve falls, the error names the threshold.
+
+        >>> two_antennas = Model.from_function(lambda x: np.expm1(-x) ** 2)
+        >>> print(f"{two_antennas.threshold_db(0.01):.2f} dB")
+        -9.77 dB
+        """
+        from .formula import Formula  # which derives from this class
+
+        return Formula(function)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not type(self).__module__.startswith("fas_utils."):
+            raise AttributeError(
+                f"cannot set {name!r}, as models are immutable: {_ADVICE}"
+            )
+        super().__setattr__(name, value)
+
     def _log_outage(self, decibels: Array) -> Array:
         """The model itself, for distinct thresholds in ascending order."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} has no outage: {_ADVICE}")
 
     def _thresholds_db(self, outages: Array) -> Array:
         """Its inverse, for outages strictly between 0 and 1."""
@@ -48,6 +80,10 @@ class Model(Immutable):
     def _support(self) -> Support:
         """Below this range the outage is 0, and above it 1."""
         return Support()
+
+    @property
+    def _scale(self) -> Scale:
+        return Scale()
 
     @overload
     def cdf(self, r: Number) -> float: ...
@@ -67,8 +103,10 @@ class Model(Immutable):
     def outage(self, threshold_db: ArrayLike) -> Any:
         r"""The outage probability at a threshold :math:`\gamma_\mathrm{th}/\Gamma`.
 
-        The threshold is in dB above the mean SNR of one port, so sigma does not matter.
-        With several users, it is the SINR itself.
+        The threshold is in dB above the mean SNR of one port, after any loss. If the
+        loss is in the channel, so that a lossless port would have a sigma of 1, first
+        subtract ``20 * log10(channel.sigma)`` from a threshold on that lossless scale.
+        With several users, the threshold is the SINR itself.
         """
         logs = np.asarray(self.log_outage(threshold_db))
         return unwrap(np.exp(logs, out=logs))
@@ -146,3 +184,12 @@ class Model(Immutable):
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._shown)
         return f"{type(self).__name__}({shown})"
+
+
+def scale_of(model: Model) -> Scale:
+    if not isinstance(model, Model):
+        raise TypeError(
+            "model must be a Model, such as Exact(channel) or "
+            f"Model.from_function(function), got a {type(model).__name__}"
+        )
+    return model._scale

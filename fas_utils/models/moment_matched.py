@@ -14,6 +14,9 @@ from ..sampling.spot_check import spot_check
 from ..tail.formula import MOST_DRIFT, TailFormula
 from .channel_model import ChannelModel
 from .exact import exact_sampler
+from .model import Scale
+
+_RTOL = 1e-3  # for an integral; a long curve is a fit, with errors of this size
 
 
 class MomentMatched(ChannelModel):
@@ -71,6 +74,10 @@ class MomentMatched(ChannelModel):
         """Whether sweeps found the error small here, so that it needs no check."""
         is_even = kind_of(self.channel) in {Kind.LINE, Kind.GRID}
         return is_even and not self._modes.has_mean
+
+    @property
+    def _scale(self) -> Scale:
+        return Scale(rtol=_RTOL)
 
     @cached_property
     def _formula(self) -> TailFormula:

@@ -16,6 +16,7 @@ from ..sampling.knots import RTOL
 from ..sampling.replicates import LOOSEST_RTOL, Average
 from ..sampling.sampler import Sampler
 from .channel_model import ChannelModel
+from .model import Scale
 
 _FINEST_RTOL = 1e-9
 _SMALLEST_FLOAT = np.finfo(float).tiny  # that has all its digits
@@ -43,6 +44,14 @@ class SampledModel(ChannelModel):
     @cached_property
     def _curve(self) -> Curve:
         return Curve(self._sampler)
+
+    @property
+    def _scale(self) -> Scale:
+        if self._support.possible_db >= self._support.certain_db:  # nothing fades
+            return Scale()
+        unit_db = self._sampler.unit_db
+        first_knot = unit_db * np.ceil(self._sampler.common_db / unit_db)
+        return Scale(first_knot, unit_db, RTOL / 10)
 
     def _log_outage(self, decibels: Array) -> Array:
         found = self._curve.read(decibels)

@@ -10,6 +10,7 @@ from ..channel.covariance import SIX_DIGITS, without_rounding
 from ..channel.modes import Modes
 from ..channel.support import NO_SCATTER, Support, fading_ports
 from ..models.channel_model import ChannelModel
+from ..models.model import Scale
 from ..numerics import checks
 from ..numerics.arrays import Number, squared
 from ..numerics.decibels import to_power
@@ -52,6 +53,13 @@ class SharedBand(ChannelModel):
             )
         # The thresholds are ratios, which have no unit.
         self._set(users=users, snr_db=snr_db, _link=link, _sigma=1.0)
+
+    @property
+    def _scale(self) -> Scale:
+        raise ValueError(
+            "model must be of one user: with several, a threshold is the SINR itself, "
+            "and not a ratio to a mean SNR"
+        )
 
     @cached_property
     def _support(self) -> Support:

@@ -1,4 +1,4 @@
-"""Gauss-Legendre rules, and the integrals of a function that is flat up to a step.
+"""Quadrature: Gauss-Legendre for a function that is flat up to a step, and Simpson.
 
 A product of Rice CDFs is 1 while the shared amplitude is well inside the threshold,
 and then falls to 0 over the width of the residual. A general integrator can miss
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from .arrays import Array, log_sum
+from .arrays import TINY, Array, log_sum
 
 NEGLIGIBLE_FALL = 40.0  # an integrand ends where its logarithm has fallen this far
 THRESHOLDS_AT_A_TIME = 256  # bounds the memory, since each has all the nodes
@@ -60,3 +60,31 @@ def log_flat_plus_step(flat_power: Array, log_terms: Array) -> Array:
     with np.errstate(divide="ignore"):  # no flat stretch gives -inf, rightly
         log_flat = np.log(-np.expm1(-flat_power[..., 0]))
     return np.logaddexp(log_flat, log_sum(log_terms))
+
+
+def adaptive_simpson(
+    integrand: Callable[[Array], Array], edges: Array, offsets: Array, rtol: float
+) -> Array:
+    """``offsets`` plus the integrals of the integrand's rows, between the edges.
+
+    A panel is halved until its error is below ``rtol`` of every result. SciPy's
+    ``quad_vec`` asks for one node at a time, which would make a model far slower.
+    """
+    nodes = np.append(np.linspace(edges[:-1], edges[1:], 5)[:-1].T, edges[-1])
+    values = integrand(nodes)
+    while True:
+        panels = np.arange(0, len(nodes) - 1, 4)[:, None] + np.arange(5)
+        widths = np.diff(nodes[::4])
+        coarse = widths * (values[:, panels] @ [1, 0, 4, 0, 1]) / 6
+        fine = widths * (values[:, panels] @ [1, 4, 2, 4, 1]) / 12
+        results = offsets + np.sum(fine + (fine - coarse) / 15, axis=1)
+        allowed = rtol * np.abs(results[:, None]) + TINY
+        is_rough = np.any(np.abs(fine - coarse) > allowed, axis=0)
+        if not is_rough.any():
+            return results
+        # The neighbours are halved too, since two rules can agree by chance.
+        is_halved = np.convolve(is_rough, [True, True, True])[1:-1]
+        gaps = panels[is_halved, 1:].ravel()
+        middles = (nodes[gaps - 1] + nodes[gaps]) / 2
+        values = np.insert(values, gaps, integrand(middles), axis=1)
+        nodes = np.insert(nodes, gaps, middles)
