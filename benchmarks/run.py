@@ -305,6 +305,28 @@ def sizing() -> None:
         print(f"| {name} | {digits(time_taken)} s |")
 
 
+def error_rates() -> None:
+    heading("`error_rate`, 0 to 30 dB", "Every threshold", "fas_utils", "Ratio")
+    snrs_db = np.arange(31)
+    # Without looking at the curve, one must cover γ from -50 to 25 dB at each SNR.
+    every_threshold = np.arange(-80, 26)
+
+    def whole_curve(make: Maker, _seed: int) -> object:
+        return fas.Exact(make()).outage(every_threshold)
+
+    def plot(make: Maker, _seed: int) -> object:
+        return fas.error_rate(fas.Exact(make()), snrs_db)
+
+    for ports, width in (20, 2), (100, 5):
+        make = line(ports, width)
+        compare(
+            f"`Exact`, N = {ports}, W = {width}",
+            partial(whole_curve, make),
+            partial(plot, make),
+            runs=3,
+        )
+
+
 def redraws() -> None:
     heading("Explorer", "Median redraw", "Slowest")
     for path in NOTEBOOKS:
@@ -333,5 +355,6 @@ if __name__ == "__main__":
     imperfect_csi()
     scaling()
     sizing()
+    error_rates()
     web_calculator()
     redraws()

@@ -3,7 +3,7 @@
 import ast
 import math
 import warnings
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ import pytest
 from scipy import interpolate, optimize, special, stats
 
 import fas_utils as fas
+from fas_utils.models.formula import Formula
 from tools.notebooks.chapters import ROOT, read
 
 pytestmark = pytest.mark.sweep
@@ -32,13 +33,8 @@ def papers_rank(channel):
     return fas.SecondStage(channel).rank
 
 
-class LevelCrossings(fas.Model):
-    def __init__(self, channel):
-        self._set(width=channel.width)
-
-    def _log_outage(self, decibels):
-        outages = chapters_crossing_formula()(self.width, 10 ** (decibels / 10))
-        return np.log(np.maximum(outages, 1e-300))
+def level_crossings(channel):
+    return fas.Model.from_function(partial(chapters_crossing_formula(), channel.width))
 
 
 @cache
@@ -57,7 +53,7 @@ MODELS = {
     "Constant": fas.ConstantCorrelation,
     "Reference port": fas.ReferencePort,
     "Tail formula": fas.MomentMatched,
-    "Level crossings": LevelCrossings,
+    "Level crossings": level_crossings,
     "Upper bound": fas.UpperBound,
 }
 
@@ -173,7 +169,7 @@ def errors_db(model, true):
         return first_stage_errors(model, true)
     if isinstance(model, fas.MomentMatched):
         return newton_db(model, true) - true
-    if isinstance(model, LevelCrossings | fas.UpperBound):
+    if isinstance(model, Formula | fas.UpperBound):
         return model.threshold_db(TARGETS) - true
     return closed_db(model) - true
 
@@ -243,7 +239,7 @@ def test_the_formula_is_within_0_15_db_and_errs_on_either_side():
 def test_the_level_crossing_formula_is_within_1_5_db_down_to_1e_4():
     outages = np.geomspace(0.5, 1e-4, 16)  # its worst lies between the round ones
     errors = [
-        LevelCrossings(jakes(100, width)).threshold_db(outages)
+        level_crossings(jakes(100, width)).threshold_db(outages)
         - exact(100, width).threshold_db(outages)
         for width in np.geomspace(0.05, 10, 30)
     ]
