@@ -28,6 +28,7 @@ parts:
   - caption: Look it up
     chapters:
       - file: chapters/calculator
+      - file: chapters/recipes
       - file: chapters/claims
       - file: docs/notation
       - file: docs/api

@@ -114,7 +114,7 @@ def figure_problems(cells: Cells) -> Iterator[str]:
         is_picture = bool(tags(cell) & {"figure", "explorer"})
         caption = CAPTION.match(after.source)
         captioned_as = caption["kind"] if caption else None
-        if "plt.show()" in cell.source and not is_picture:
+        if cell.cell_type == "code" and "plt.show()" in cell.source and not is_picture:
             yield f"{quoted(cell)} needs the tag figure"
         if is_picture != (captioned_as == "Figure"):
             yield f"{quoted(cell)}: a figure or explorer and its caption come as a pair"
@@ -125,7 +125,10 @@ def figure_problems(cells: Cells) -> Iterator[str]:
         if CAPTION.search(cell.source) and "\n\n" in cell.source.strip():
             yield f"{quoted(cell)}: a caption is one paragraph, in a cell of its own"
         image = cell.metadata.get("mystnb", {}).get("image", {})
-        if "figure" in tags(cell) and not image.get("alt"):
+        is_plot = "figure" in tags(cell) or (
+            "recipe" in tags(cell) and "plt." in cell.source
+        )
+        if is_plot and not image.get("alt"):
             yield f"{quoted(cell)} needs mystnb.image.alt in its metadata"
 
 

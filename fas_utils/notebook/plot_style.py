@@ -38,7 +38,8 @@ SHORT_NAMES = {"c": "color", "ls": "linestyle"}
 def use_style() -> None:
     """Give Matplotlib the book's figure size, fonts, grid and colours.
 
-    In a notebook, figures also get the pixels that a high-density screen needs.
+    A saved PDF has no Type 3 fonts. In a notebook, figures also get the pixels
+    that a high-density screen needs.
     """
     if "ipykernel" in sys.modules and "inline" in matplotlib.get_backend():
         from matplotlib_inline.backend_inline import set_matplotlib_formats
@@ -61,6 +62,9 @@ def use_style() -> None:
             "legend.handlelength": 2.8,
             "lines.linewidth": 1.8,
             "lines.markersize": 4,
+            # TrueType, since many journals refuse the default, Type 3.
+            "pdf.fonttype": 42,
+            "ps.fonttype": 42,
         }
     )
 
