@@ -66,6 +66,7 @@ lint: $(READY) $(if $(NPM),lint-scripts)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
 
 lint-scripts: node_modules/.package-lock.json
 	npm run --silent lint

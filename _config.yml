@@ -31,7 +31,7 @@ sphinx:
     tools.extensions.latex: .
     tools.extensions.source_links: .
   config:
-    release: 0.3.0
+    release: 0.4.0
     myst_heading_anchors: 3
     nb_merge_streams: true
     numfig: false

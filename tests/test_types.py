@@ -35,6 +35,8 @@ assert_type(fas.marcum_q(1, 2), float)
 assert_type(fas.log_marcum_p(1, [2]), Array)
 assert_type(fas.ImperfectCSI(channel, range(3), 20, np.float64(1)).outage(0), float)
 assert_type(fas.fewest_ports(1.0, 1e-4), fas.Sizing[int])
+assert_type(fas.error_rate(exact, 10), float)
+assert_type(fas.ergodic_rate(fas.Model.from_function(np.tanh), [0, 10]), Array)
 fas.Exact(3)  # type: ignore[arg-type]
 """
 

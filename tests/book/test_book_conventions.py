@@ -1,5 +1,7 @@
 """The book keeps the conventions of docs/contributing.md."""
 
+import re
+
 import pytest
 import tomllib
 
@@ -24,7 +26,11 @@ def test_every_notebook_is_in_the_contents():
     assert [p for p in NOTEBOOKS if f"chapters/{p.stem}" not in contents] == []
 
 
-def test_the_front_page_and_the_pdf_show_the_packages_version():
+def test_the_pages_the_pdf_and_the_citation_show_the_packages_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    assert f"version {version}" in (ROOT / "chapters" / "index.md").read_text("utf-8")
+    for name in "chapters/index.md", "README.md", "CITATION.cff":
+        shown = re.findall(
+            r"\bversion:? (0\.\d+\.\d+)", (ROOT / name).read_text("utf-8")
+        )
+        assert set(shown) == {version}, name
     assert f"release: {version}\n" in (ROOT / "_config.yml").read_text()
