@@ -178,6 +178,9 @@ class Channel(Immutable):
     ) -> "Channel":
         r"""Ports anywhere on a line, in a plane or in space.
 
+        Evenly spaced ports along the first axis and with ``"plane"``, give
+        the channel of :meth:`jakes`. The paper's fitted defaults apply to no others.
+
         Parameters
         ----------
         positions

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ import numpy as np
 from ..channel.support import Support
 from ..numerics.arrays import Array
 from ..numerics.decibels import LOWEST_DB, to_power
-from .model import Model
+from .model import Model, Scale
 
 _LOOK_BACK_DB = 0.1
-_ROUNDING = 1e-14  # of 1, as a formula of the form 1 - ... has
+_ROUNDING = 1e-12  # of 1, as a sum of terms with both signs may have
 _QUADRATURE = 1e-6  # of the value, as a numerical integral may have
+_PROBED_OUTAGES = np.array([1e-8, 1.01e-8])
+_CANCELLED = 1e-17  # a difference from 1 has an error of 1e-16, however small it is
 
 
 class Formula(Model):
@@ -37,6 +40,22 @@ class Formula(Model):
         with np.errstate(divide="ignore"):  # 0 gives -inf, rightly
             return np.log(np.clip(values, 0, 1))
 
+    def _thresholds_db(self, outages: Array) -> Array:
+        if outages.min() < _PROBED_OUTAGES[0]:
+            self._scale.warn_if_lost_in_rounding(outages)
+        return super()._thresholds_db(outages)
+
+    @cached_property
+    def _scale(self) -> Scale:
+        """Over so short a stretch, the fourth differences hold only rounding errors."""
+        try:
+            low, high = super()._thresholds_db(_PROBED_OUTAGES)
+        except ValueError:  # the formula does not reach so far
+            return Scale()
+        values = [self._value_at(each) for each in np.linspace(low, high, 40)]
+        rounding = float(np.median(np.abs(np.diff(values, 4))))
+        return Scale(rounding=rounding if rounding > _CANCELLED else 0.0)
+
     def _value_at(self, decibels: float) -> float:
         x = to_power(decibels)
         where = f"at x = {x:g}, a threshold of {decibels:g} dB"
@@ -49,7 +68,8 @@ class Formula(Model):
         if not (is_real and -_ROUNDING <= value <= 1 + _QUADRATURE):
             raise ValueError(
                 f"function must give one probability, from 0 to 1, but gave {value!r} "
-                f"{where}. If it holds only in the tail, clip it with np.clip"
+                f"{where}. If it holds only in the tail, clip it with np.clip; if its "
+                "terms cancel, write it so that they do not"
             )
         return float(value)
 
@@ -65,7 +85,9 @@ class Formula(Model):
 
 def _require_rising(decibels: Array, values: list[float]) -> None:
     highest = np.maximum.accumulate(values)
-    for index in np.flatnonzero(values < highest * (1 - _QUADRATURE) - _ROUNDING):
+    has_fallen = values < highest * (1 - _QUADRATURE) - _ROUNDING
+    if has_fallen.any():
+        index = has_fallen.argmax()
         raise ValueError(
             "function must not fall as the threshold rises, but fell from "
             f"{highest[index]:.7g} to {values[index]:.7g} at {decibels[index]:g} dB"

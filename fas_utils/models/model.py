@@ -17,9 +17,11 @@ from ..numerics.arrays import Array, Flags, Number, blockwise, unwrap
 from ..numerics.decibels import LOWEST_DB, amplitude_to_db
 from ..numerics.immutable import Immutable
 from ..numerics.inversion import threshold_for
+from ..numerics.warn import warn
 
 _NEAREST_TO_ONE = 1 - 1e-9  # beyond it an outage has too few digits to be inverted
 _NO_PROBABILITY = 0.2  # rounding and sampling cannot take log P this far above 0
+_FOUR_DIGITS = 1e4
 _ADVICE = "for a formula of your own, use Model.from_function in place of a subclass"
 
 
@@ -29,6 +31,15 @@ class Scale(NamedTuple):
     typical_db: float = 0.0  # a threshold that is cheap to compute
     step_db: float = 4.0  # the outage cannot go out of reach in one such step
     rtol: float = 1e-7  # well within the curve's own accuracy
+    rounding: float = 0.0  # the absolute error that cancellation leaves in the curve
+
+    def warn_if_lost_in_rounding(self, results: Array) -> None:
+        if np.any(results < _FOUR_DIGITS * self.rounding):
+            warn(
+                f"the formula has rounding errors of about {self.rounding:.0e}, so "
+                f"results below {_FOUR_DIGITS * self.rounding:.0e} may be wrong. Write "
+                "it without cancellation, as np.expm1 and scipy.special.gammainc allow"
+            )
 
 
 class Model(Immutable):

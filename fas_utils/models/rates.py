@@ -15,9 +15,9 @@ from ..numerics.decibels import to_power
 from ..numerics.quadrature import adaptive_simpson
 from .model import Model, Scale, scale_of
 
-_SNR_RANGE_DB = (-100, 200)
+_SNR_RANGE_DB = (-100, 120)  # much higher, 1 - exp(-x) in a formula has no digits
 _SNRS_AT_A_TIME = 256  # bounds the memory, since each has all the thresholds
-_HIGHEST_DB = 200
+_FURTHEST_DB = 500
 _NEPERS_PER_DB = np.log(10) / 10
 
 
@@ -73,7 +73,8 @@ def error_rate(model: Model, snr_db: ArrayLike, modulation: str = "bpsk") -> Any
 
     Here :math:`e(\gamma)` is the symbol error rate without fading. Only for BPSK is
     that the bit error rate too. The relative error is below 1e-6 on a closed form, and
-    that of the curve, about 1%, on a sampled model.
+    that of the curve, about 1%, on a sampled model. A formula of your own passes on
+    its errors, and a warning says if cancellation leaves fewer than four digits.
 
     For :class:`ImperfectCSI` each threshold has its own best rule. So the result is a
     lower bound on the error rate of every rule, which no single one need reach.
@@ -84,7 +85,7 @@ def error_rate(model: Model, snr_db: ArrayLike, modulation: str = "bpsk") -> Any
         Any model of one user.
     snr_db
         :math:`\Gamma`, the mean SNR of one port for each symbol, :math:`E_s/N_0`, from
-        −100 to 200 dB. It is measured after any loss, as for :meth:`Model.outage`.
+        −100 to 120 dB. It is measured after any loss, as for :meth:`Model.outage`.
     modulation
         ``"bpsk"``, ``"qpsk"``, ``"16qam"``, ``"64qam"`` or ``"256qam"``.
 
@@ -126,20 +127,25 @@ def _mean(metric: _Metric, model: Model, snr_db: ArrayLike) -> Any:
 
 
 def _mean_by_parts(metric: _Metric, model: Model, scale: Scale, snrs: Array) -> Array:
+    """E f(ΓX) = f(Γb) - ∫ P_out(x) df(Γx) from 0 to b, if X seldom exceeds b."""
+
     def integrand(decibels: Array) -> Array:
         slopes = metric.slope(np.outer(snrs, to_power(decibels)))
         return -_NEPERS_PER_DB * slopes * model.outage(decibels)
 
     edges = _thresholds_that_matter(metric, model, scale, snrs)
     at_the_top = metric.value(snrs * to_power(edges[-1]))
-    return adaptive_simpson(integrand, edges, at_the_top, scale.rtol)
+    means = adaptive_simpson(integrand, edges, at_the_top, scale.rtol, scale.rounding)
+    scale.warn_if_lost_in_rounding(means)
+    return np.maximum(means, 0)
 
 
 def _thresholds_that_matter(
     metric: _Metric, model: Model, scale: Scale, snrs: Array
 ) -> Array:
-    """Walk up, and then down, until the fades beyond cannot change any mean."""
+    """Walk up, and then down, until the fades beyond are negligible in every mean."""
     at_no_signal = metric.value(np.zeros(1))
+    is_falling = at_no_signal.item() > 0
     start_db = scale.typical_db
     while not metric.value(snrs * to_power(start_db - scale.step_db)).any():
         start_db -= scale.step_db  # no symbol is lost up here
@@ -151,14 +157,16 @@ def _thresholds_that_matter(
             edges.add(decibels)
             outage = model.outage(decibels)
             values = metric.value(snrs * to_power(decibels))
-            least = np.maximum(least, values * (outage if at_no_signal else 1 - outage))
+            least = np.maximum(least, values * (outage if is_falling else 1 - outage))
             above = (1 - outage) * values
             below = outage * np.abs(values - at_no_signal)
             neglected = above if step_db > 0 else below
-            if np.all(neglected <= scale.rtol * least) and len(edges) > 1:
+            allowed = scale.rtol * least + scale.rounding
+            if np.all(neglected <= allowed) and len(edges) > 1:
                 break
-            if decibels >= _HIGHEST_DB:
+            if abs(decibels) >= _FURTHEST_DB:
                 raise ValueError(
-                    f"the outage must tend to 1, but is {outage} at {decibels:g} dB"
+                    "the outage must rise from 0 to 1, but is "
+                    f"{outage} at {decibels:g} dB"
                 )
     return np.array(sorted(edges))

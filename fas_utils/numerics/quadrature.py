@@ -63,13 +63,18 @@ def log_flat_plus_step(flat_power: Array, log_terms: Array) -> Array:
 
 
 def adaptive_simpson(
-    integrand: Callable[[Array], Array], edges: Array, offsets: Array, rtol: float
+    integrand: Callable[[Array], Array],
+    edges: Array,
+    offsets: Array,
+    rtol: float,
+    atol: float,
 ) -> Array:
     """``offsets`` plus the integrals of the integrand's rows, between the edges.
 
-    A panel is halved until its error is below ``rtol`` of every result. SciPy's
+    A panel is halved until its error is within the tolerance in every row. SciPy's
     ``quad_vec`` asks for one node at a time, which would make a model far slower.
     """
+    # Each panel has five nodes, and shares its last with the next panel.
     nodes = np.append(np.linspace(edges[:-1], edges[1:], 5)[:-1].T, edges[-1])
     values = integrand(nodes)
     while True:
@@ -78,7 +83,7 @@ def adaptive_simpson(
         coarse = widths * (values[:, panels] @ [1, 0, 4, 0, 1]) / 6
         fine = widths * (values[:, panels] @ [1, 4, 2, 4, 1]) / 12
         results = offsets + np.sum(fine + (fine - coarse) / 15, axis=1)
-        allowed = rtol * np.abs(results[:, None]) + TINY
+        allowed = rtol * np.abs(results[:, None]) + atol + TINY
         is_rough = np.any(np.abs(fine - coarse) > allowed, axis=0)
         if not is_rough.any():
             return results

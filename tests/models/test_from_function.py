@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -41,6 +42,44 @@ def test_it_has_the_methods_of_any_model(function):
     for rate in fas.error_rate, fas.ergodic_rate:
         assert rate(mine, 20) == pytest.approx(rate(theirs, 20), rel=2e-6)
     assert function.__name__ in repr(mine)
+
+
+def erlang_with_cancellation(branches):
+    terms = range(branches)
+    return lambda x: 1 - math.exp(-x) * sum(x**n / math.factorial(n) for n in terms)
+
+
+def binomial_sum(ports):
+    terms = range(ports + 1)
+    return lambda x: sum(math.comb(ports, n) * (-math.exp(-x)) ** n for n in terms)
+
+
+@pytest.mark.parametrize(
+    "written, kind",
+    [(erlang_with_cancellation, fas.MaximalRatio), (binomial_sum, fas.Independent)],
+)
+@pytest.mark.parametrize("branches", [1, 2, 5, 8])
+def test_cancellation_leaves_four_digits_or_a_warning(written, kind, branches):
+    mine = fas.Model.from_function(written(branches))
+    snrs_db = np.arange(0, 120, 3.7)
+    truths = fas.error_rate(kind(branches), snrs_db)
+    for snr_db, truth in zip(snrs_db, truths, strict=True):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = fas.error_rate(mine, snr_db)
+        if caught:
+            assert "cancellation" in str(caught[0].message) and truth < 1e-9
+        else:
+            assert found == pytest.approx(truth, rel=1e-4, abs=0)
+    with pytest.warns(RuntimeWarning, match="cancellation"):
+        mine.threshold_db(1e-15)
+
+
+@pytest.mark.parametrize("branches", [1, 8, 100_000])
+def test_a_formula_without_cancellation_reaches_deep_in_silence(branches):
+    mine = fas.Model.from_function(lambda x: special.gammainc(branches, x))
+    expected = fas.MaximalRatio(branches).threshold_db(1e-40)
+    assert mine.threshold_db(1e-40) == pytest.approx(expected, abs=1e-6)
 
 
 def test_a_heavy_tail_is_not_cut_off():

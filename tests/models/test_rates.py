@@ -133,7 +133,10 @@ def test_no_time_goes_into_thresholds_that_cannot_matter():
         asked.append(x)
         return special.gammainc(10, x)
 
-    fas.error_rate(fas.Model.from_function(ten_branches), 60)
+    model = fas.Model.from_function(ten_branches)
+    fas.error_rate(model, 0)  # the first call also measures the formula's rounding
+    asked.clear()
+    fas.error_rate(model, 60)
     snrs = 1e6 * np.array(asked)
     # The integrand goes as γ^10.5 exp(-γ), and exp(-γ) underflows at 745.
     assert snrs.min() > 0.1 and snrs.max() < 745 * 10**0.8
@@ -169,7 +172,7 @@ def test_an_unknown_modulation_gets_the_list(modulation):
 
 def test_a_curve_that_never_reaches_one_has_no_ergodic_rate():
     model = fas.Model.from_function(lambda x: -0.9 * np.expm1(-x))
-    with pytest.raises(ValueError, match="must tend to 1"):
+    with pytest.raises(ValueError, match="must rise from 0 to 1"):
         fas.ergodic_rate(model, 10)
 
 
