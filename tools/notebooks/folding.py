@@ -47,7 +47,7 @@ def fold_code(cell: NotebookNode) -> None:
 def subject(cell: NotebookNode) -> str:
     if tags(cell) & {"figure", "explorer"}:
         return "the plotting code"
-    if "import fas_utils" in cell.source:
+    if "import fas_utils" in cell.source or cell.source.startswith(IMPORTS_HEADING):
         return "the imports"
     if "assert" in cell.source and not cell.outputs:
         return "the checks"
