@@ -62,7 +62,7 @@ def against_monte_carlo(name: str, make: Maker, job: Job, outage: float) -> None
 
 
 def exact_outage() -> None:
-    heading("`Exact` to 1%", "Monte Carlo", "fas_utils", "Ratio")
+    heading("`Exact.estimate` to 1%", "Monte Carlo", "fas_utils", "Ratio")
     sight = partial(fas.Channel.jakes(50, 2).with_line_of_sight, 3, 60)
     cases: list[tuple[str, Maker, float]] = [
         ("N = 100, W = 2, −10 dB", line(100, 2), -10),
