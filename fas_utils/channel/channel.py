@@ -178,8 +178,8 @@ class Channel(Immutable):
     ) -> "Channel":
         r"""Ports anywhere on a line, in a plane or in space.
 
-        Evenly spaced ports along the first axis and with ``"plane"``, give
-        the channel of :meth:`jakes`. The paper's fitted defaults apply to no others.
+        With ``"plane"``, evenly spaced ports along the first axis give the channel of
+        :meth:`jakes`. The defaults of :class:`SecondStage` apply to no other layout.
 
         Parameters
         ----------
