@@ -71,7 +71,7 @@ class FirstStage(SampledModel):
         self._set(rank=self._checked_rank(rank, default=channel.epsilon_rank()))
 
     def sample(self, size: Number, rng: Seed = None) -> Array:
-        r"""Draw :math:`g_\mathrm{FAS}`, in the units of sigma, with shape (size,).
+        r"""Draw :math:`g_\mathrm{FAS}`, not divided by sigma, with shape (size,).
 
         ``rng`` is a seed or a ``numpy.random.Generator``.
         """

@@ -64,11 +64,12 @@ class Formula(Model):
         except Exception as error:
             raise ValueError(f"function failed {where}: {error!r}") from error
         value = result.item() if result.size == 1 else result
-        is_real = isinstance(value, numbers.Real)
-        if not (is_real and -_ROUNDING <= value <= 1 + _QUADRATURE):
+        fault = f"function must give one probability, but gave {value!r} {where}"
+        if not isinstance(value, numbers.Real) or np.isnan(float(value)):
+            raise ValueError(fault)
+        if not -_ROUNDING <= float(value) <= 1 + _QUADRATURE:
             raise ValueError(
-                f"function must give one probability, from 0 to 1, but gave {value!r} "
-                f"{where}. If it holds only in the tail, clip it with np.clip; if its "
+                f"{fault}. If it holds only in the tail, clip it with np.clip; if its "
                 "terms cancel, write it so that they do not"
             )
         return float(value)

@@ -56,9 +56,10 @@ class Model(Immutable):
     def from_function(function: Callable[[Any], Any]) -> "Model":
         """A model from a formula of your own, with all the methods of any other.
 
-        ``function(x)`` is the outage at the power ratio x, which is not in dB. It may
-        be written for a number or for an array, and is given one x at a time. If a
-        value is no probability, or the curve falls, the error names the threshold.
+        ``function(x)`` is the outage at the threshold x: a power, not in dB, divided
+        by the ports' mean power ``channel.sigma**2``. It may be written for a number or
+        for an array, and is given one x at a time. If a value is no probability, or
+        the curve falls, the error names the threshold.
 
         >>> two_antennas = Model.from_function(lambda x: np.expm1(-x) ** 2)
         >>> print(f"{two_antennas.threshold_db(0.01):.2f} dB")
@@ -101,7 +102,7 @@ class Model(Immutable):
     @overload
     def cdf(self, r: ArrayLike) -> Array: ...
     def cdf(self, r: ArrayLike) -> Any:
-        r""":math:`P(g_\mathrm{FAS} \le r)`, for an amplitude in the units of sigma.
+        r""":math:`P(g_\mathrm{FAS} \le r)`, for an amplitude not divided by sigma.
 
         With several users, r is a ratio of amplitudes: the root of the SINR.
         """

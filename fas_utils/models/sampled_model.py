@@ -135,7 +135,7 @@ class SampledModel(ChannelModel):
         size: Number,
         rng: Seed,
     ) -> Array:
-        """For a model's ``sample``: the roots of its draws, in the units of sigma."""
+        """For a model's ``sample``: the roots of its draws, times sigma."""
         size = checks.count("size", size, 0, np.inf)
         checks.fits_in_memory("size", size, bytes_each=8)
         rng = checks.generator(rng)

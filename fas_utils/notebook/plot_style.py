@@ -28,6 +28,7 @@ MODEL_LOOKS = {
     "ImperfectCSI": Look("best rule", "#a50f15", (0, (7, 1, 2, 1))),
     "Independent": Look("selection", "#777777", (0, (2, 2))),
     "MaximalRatio": Look("maximal ratio", "#56b4e9", (0, (8, 2))),
+    "Formula": Look("own formula", "#44aa99", (0, (3, 1))),
 }
 # For curves that are not models, and so must not look like one.
 OTHER_COLOURS = ["#332288", "#44aa99", "#882255", "#999933", "#6699cc", "#663333"]

@@ -45,7 +45,8 @@ def bracket(
         if abs(far) >= _FURTHEST_DB:
             raise ValueError(
                 f"outage must be reached between {-_FURTHEST_DB:g} dB and "
-                f"{_FURTHEST_DB:g} dB, got {outage}"
+                f"{_FURTHEST_DB:g} dB, got {outage}, and the curve ends at "
+                f"{math.exp(log_outage(far)):.3g}"
             )
         near = far
         far = start_db + 2 * (far - start_db)

@@ -121,6 +121,12 @@ def test_a_curve_that_falls_names_the_threshold(call):
         call(fas.Model.from_function(lambda x: np.exp(-x)))
 
 
+def test_a_formula_written_for_decibels_is_told_where_its_curve_ends():
+    model = fas.Model.from_function(lambda x: -np.expm1(-(10 ** (x / 10))))
+    with pytest.raises(ValueError, match="curve ends at 0.632"):
+        model.threshold_db(1e-3)
+
+
 def test_only_a_function_will_do():
     with pytest.raises(TypeError, match="callable"):
         fas.Model.from_function(0.5)
