@@ -17,10 +17,10 @@ DRAWS = 400_000
 def run(tmp_path, monkeypatch):
     """Runs the one recipe that has these words, and returns its names."""
 
-    def run_recipe(words):
+    def run_recipe(words, old="", new=""):
         (source,) = [each for each in RECIPES if words in each]
         names = {}
-        exec(source, names)
+        exec(source.replace(old, new), names)
         return names
 
     monkeypatch.chdir(tmp_path)
@@ -81,8 +81,9 @@ def test_none_has_more_than_a_dozen_lines():
     assert lengths and max(lengths) <= 12
 
 
-def test_the_outage_and_the_error_rate(run):
-    names = run("error_rate")
+@pytest.mark.parametrize("sigma", [1, 0.5])
+def test_the_outage_and_the_error_rate(run, sigma):
+    names = run("error_rate", "width=0.5", f"width=0.5, sigma={sigma}")
     outage, errors, *counted = (line.get_ydata() for line in names["ax"].lines)
     gains = gains_at(np.linspace(0, 0.5, 10))
     for snr_db in 0, 5, 10:
@@ -131,9 +132,11 @@ def test_both_ends(run):
     assert_outage(gains, fas.Exact(names["pairs"]).threshold_db(1e-3), 1e-3)
 
 
-def test_a_loss(run):
-    names = run("lossy")
-    gains = gains_at(np.linspace(0, 1, 8)) / 10 ** (np.linspace(1, 5, 8) / 20)
+@pytest.mark.parametrize("k_factor", [0, 3])
+def test_a_loss(run, k_factor):
+    names = run("lossy", "k_factor=0", f"k_factor={k_factor}")
+    gains = (gains_at(np.linspace(0, 1, 8)) + k_factor**0.5) / (1 + k_factor) ** 0.5
+    gains /= 10 ** (np.linspace(1, 5, 8) / 20)
     assert_outage(gains, -names["true_db"], 1e-3)
 
 
