@@ -5,7 +5,7 @@ import numpy as np
 import oracles
 import pytest
 from pilot_oracles import normals
-from test_beyond import LevelCrossings
+from test_beyond import level_crossings
 
 import fas_utils as fas
 
@@ -121,7 +121,7 @@ def test_the_level_crossing_formula_at_1e_9():
     for width in np.geomspace(0.05, 10, 24):
         channel = jakes(100, width)
         true = fas.MomentMatched(channel).threshold_db(1e-9)
-        errors.append(LevelCrossings(channel).threshold_db(1e-9) - true)
+        errors.append(level_crossings(channel).threshold_db(1e-9) - true)
     assert min(errors) > FORMULA_ERROR_DB
     assert round(max(errors)) == 10
 
