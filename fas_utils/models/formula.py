@@ -11,6 +11,7 @@ import numpy as np
 from ..channel.support import Support
 from ..numerics.arrays import Array
 from ..numerics.decibels import LOWEST_DB, to_power
+from ..numerics.warn import warn
 from .model import Model, Scale
 
 _LOOK_BACK_DB = 0.1
@@ -18,6 +19,8 @@ _ROUNDING = 1e-12  # of 1, as a sum of terms with both signs may have
 _QUADRATURE = 1e-6  # of the value, as a numerical integral may have
 _PROBED_OUTAGES = np.array([1e-8, 1.01e-8])
 _CANCELLED = 1e-17  # a difference from 1 has an error of 1e-16, however small it is
+_EITHER_SIDE_DB = np.array([-1e-7, 1e-7])  # wider than the root-finder's tolerance
+_LARGEST_JUMP = 0.01  # of the outage
 
 
 class Formula(Model):
@@ -43,7 +46,20 @@ class Formula(Model):
     def _thresholds_db(self, outages: Array) -> Array:
         if outages.min() < _PROBED_OUTAGES[0]:
             self._scale.warn_if_lost_in_rounding(outages)
-        return super()._thresholds_db(outages)
+        thresholds = super()._thresholds_db(outages)
+        for decibels, outage in zip(thresholds, outages, strict=True):
+            self._warn_if_it_jumps(decibels, outage)
+        return thresholds
+
+    def _warn_if_it_jumps(self, decibels: float, outage: float) -> None:
+        """Cancellation inside a power or a product turns the curve into steps."""
+        below, above = map(self._value_at, decibels + _EITHER_SIDE_DB)
+        if above - below > _LARGEST_JUMP * outage:
+            warn(
+                f"the formula jumps from {below:.3g} to {above:.3g} at {decibels:g} "
+                f"dB, past the outage {outage:g}. Unless it is meant to, cancellation "
+                "has taken its digits: write 1 - exp(-x) as -np.expm1(-x)"
+            )
 
     @cached_property
     def _scale(self) -> Scale:

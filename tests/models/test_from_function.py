@@ -75,6 +75,19 @@ def test_cancellation_leaves_four_digits_or_a_warning(written, kind, branches):
         mine.threshold_db(1e-15)
 
 
+@pytest.mark.parametrize("ports", [2, 3, 12])
+def test_cancellation_inside_a_power_leaves_the_threshold_or_a_warning(ports):
+    mine = fas.Model.from_function(lambda x: (1 - math.exp(-x)) ** ports)
+    for truth_db in np.arange(-200, 0, 1.3):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found_db = mine.threshold_db(fas.Independent(ports).outage(truth_db))
+        if caught:
+            assert "cancellation" in str(caught[0].message) and truth_db < -100
+        else:  # the outage rises at least as fast as x, so x is within 1% too
+            assert found_db == pytest.approx(truth_db, abs=10 * np.log10(1.01))
+
+
 @pytest.mark.parametrize("branches", [1, 8, 100_000])
 def test_a_formula_without_cancellation_reaches_deep_in_silence(branches):
     mine = fas.Model.from_function(lambda x: special.gammainc(branches, x))
